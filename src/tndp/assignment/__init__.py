@@ -1,0 +1,1 @@
+"""Optimal strategies on arrays. Private; the public names are those of `tndp`."""

@@ -1,0 +1,1 @@
+"""Builders of instances. Private; the public names are those of `tndp`."""

@@ -1,0 +1,25 @@
+"""The `tndp` command. Subcommands import the library only when they run, so that `--help` is quick."""
+
+from __future__ import annotations
+
+import sys
+
+import typer
+
+from tndp.errors import TndpError
+
+app = typer.Typer(
+    help="Design a city's bus network.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+
+def main() -> None:
+    """Run the command line; what the user can put right is told without a traceback."""
+    try:
+        app()
+    except (TndpError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(1)

@@ -1,0 +1,1 @@
+"""The command line's subcommands. Private; the public names are those of `tndp`."""

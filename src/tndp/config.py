@@ -1,0 +1,147 @@
+"""Every setting, with its default and meaning. The config reference is generated from these models."""
+
+from __future__ import annotations
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+
+AlgorithmName = Literal["pso", "ga", "annealing"]
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
+
+    def _check_order(self, low: str, high: str) -> None:
+        if getattr(self, low) > getattr(self, high):
+            raise ValueError(f"{low} ({getattr(self, low):g}) is above {high} ({getattr(self, high):g})")
+
+
+class CitySettings(_Section):
+    """Where the instance comes from."""
+
+    source: Literal["generated", "rome", "folder"] = Field(
+        "generated", description="A generated city, Rome from public data, or the instance in `path`."
+    )
+    path: str | None = Field(None, description="The instance folder, for `source: folder`.")
+    seed: int = Field(1, ge=0, description="Seed of the generated city.")
+    zones: int = Field(128, ge=8, description="Zones of the generated city; its streets grow with them.")
+
+    @model_validator(mode="after")
+    def _path_goes_with_folder(self) -> Self:
+        if (self.source == "folder") != (self.path is not None):
+            raise ValueError("`source: folder` and `path` go together")
+        return self
+
+
+class ModelSettings(_Section):
+    """What riders and the operator pay, and the limits on lines."""
+
+    walk_weight: float = Field(2, gt=0, description="Cost of a minute's walk, in minutes on board.")
+    wait_weight: float = Field(1, gt=0, description="Cost of a minute's wait, in minutes on board.")
+    headway_fraction: float = Field(0.5, gt=0, description="Mean wait as a share of the combined headway.")
+    transfer_penalty: float = Field(5, ge=0, description="Minutes charged for a transfer (p_t).")
+    unsatisfied_penalty: float = Field(
+        150, gt=0, description="Minutes charged for a trip with no path or a dearer one than this (p_u)."
+    )
+    operator_weight: float = Field(1, ge=0, description="Weight of the operator's cost (W1).")
+    user_weight: float = Field(1, ge=0, description="Weight of the riders' cost (W2).")
+    unsatisfied_weight: float = Field(1, ge=0, description="Weight of unsatisfied demand (W3).")
+    value_of_time: float = Field(3, ge=0, description="Cost of a rider's hour on board (C_u).")
+    cost_per_km: float = Field(2.5, ge=0, description="Cost of a vehicle-km (C_km).")
+    cost_per_hour: float = Field(30, ge=0, description="Cost of a vehicle-hour (C_h).")
+    overload_penalty: float = Field(0, ge=0, description="Cost of a passenger-km above a bus line's capacity.")
+    vehicle_capacity: float = Field(90, gt=0, description="Places in a bus (C_v).")
+    load_factor: float = Field(1, gt=0, description="Share of the places that may be filled (fc_max).")
+    min_frequency: float = Field(3, gt=0, description="Fewest buses an hour on a line (f_min).")
+    max_frequency: float = Field(30, gt=0, description="Most buses an hour on a line (f_max).")
+    min_length: float = Field(3, ge=0, description="Shortest direction of a designed line, km (L_min).")
+    max_length: float = Field(25, gt=0, description="Longest direction of a designed line, km (L_max).")
+    frequency_rounds: int = Field(3, ge=1, description="Most assignments in one evaluation.")
+    frequency_tolerance: float = Field(
+        0.01, ge=0, description="Stop sooner once the summed change in frequency is below this share."
+    )
+
+    @model_validator(mode="after")
+    def _limits_in_order(self) -> Self:
+        self._check_order("min_frequency", "max_frequency")
+        self._check_order("min_length", "max_length")
+        return self
+
+
+class RouteSettings(_Section):
+    """The pool of candidate routes."""
+
+    a: int = Field(100, ge=0, description="Direct routes between the heaviest zone pairs.")
+    b: int = Field(338, ge=0, description="Routes between hubs, along the corridors where flow gathers.")
+    c: int = Field(99, ge=0, description="Existing lines, busiest first.")
+    max_detour: float = Field(
+        1.5, ge=1, description="Running time of a new or edited route over the quickest between its ends."
+    )
+    max_overlap: float = Field(
+        0.8, gt=0, le=1, description="A route that shares more than this with another is a repeat."
+    )
+
+
+class SearchSettings(_Section):
+    """The budget of PSO and GA, and what every plan must keep."""
+
+    population: int = Field(50, ge=2, description="Particles of PSO, individuals of the GA.")
+    iterations: int = Field(100, ge=1, description="Iterations of PSO and GA; raising it continues a run.")
+    keep_lines: tuple[str, ...] = Field(
+        (), description="Existing bus lines that every plan holds; they count towards its lines."
+    )
+    max_fleet: int | None = Field(None, ge=1, description="Most buses that a plan may need.")
+    start_from_existing: bool = Field(False, description="Start from the busiest existing lines.")
+
+
+class PsoSettings(_Section):
+    """The start values of the paper's three crossover rates."""
+
+    cr1: float = Field(0.55, ge=0, le=1, description="Pull towards the particle's own best.")
+    cr2: float = Field(0.65, ge=0, le=1, description="Pull towards the swarm's best.")
+    cr3: float = Field(0.53, ge=0, le=1, description="Pull towards a random route.")
+
+
+class GaSettings(_Section):
+    """The genetic algorithm's operators."""
+
+    tournament: int = Field(3, ge=1, description="Individuals that compete to be a parent.")
+    crossover: float = Field(0.9, ge=0, le=1, description="Chance that a child has two parents.")
+    mutations: float = Field(1, ge=0, description="Mean number of a child's lines replaced from the pool.")
+    elite: int = Field(2, ge=0, description="Best individuals that pass on unchanged.")
+
+
+class AnnealingSettings(_Section):
+    """Simulated annealing. Its temperature is set from the instance."""
+
+    evaluations: int = Field(5000, ge=1, description="Plans that a run may submit.")
+    batch: int = Field(2, ge=1, description="Moves tried at once; more workers than this stay idle.")
+    edit_routes: bool = Field(True, description="Edit routes too; if false, only swap them with the pool's.")
+
+
+class Config(_Section):
+    """A whole experiment: one search for each number of lines, algorithm and seed."""
+
+    name: str = Field("default", pattern=r"^\w[\w.-]*$", description="Results go to `results/<name>/`.")
+    lines: tuple[Annotated[int, Field(ge=1)], ...] = Field(
+        (40, 55, 85, 110, 130), min_length=1, description="The scenarios: bus lines in a plan."
+    )
+    algorithms: tuple[AlgorithmName, ...] = Field(("pso", "ga"), min_length=1, description="Searches to run.")
+    seeds: tuple[Annotated[int, Field(ge=0)], ...] = Field(
+        (1,), min_length=1, description="One run of each search for each seed."
+    )
+    city: CitySettings = CitySettings()
+    model: ModelSettings = ModelSettings()
+    routes: RouteSettings = RouteSettings()
+    search: SearchSettings = SearchSettings()
+    pso: PsoSettings = PsoSettings()
+    ga: GaSettings = GaSettings()
+    annealing: AnnealingSettings = AnnealingSettings()
+
+    @field_validator("lines", "algorithms", "seeds")
+    @classmethod
+    def _no_repeats(cls, values: tuple[object, ...]) -> tuple[object, ...]:
+        if len(set(values)) < len(values):
+            raise ValueError("a value is listed twice")
+        return values

@@ -1,0 +1,18 @@
+"""Frozen data: the city and its lines. Private; the public names are those of `tndp`."""
+
+from tndp.model.instance import Connectors, Demand, Instance, Links, Nodes, Zones, route_along
+from tndp.model.lines import Direction, Line, Plan, plan_key
+
+__all__ = [
+    "Connectors",
+    "Demand",
+    "Direction",
+    "Instance",
+    "Line",
+    "Links",
+    "Nodes",
+    "Plan",
+    "Zones",
+    "plan_key",
+    "route_along",
+]

@@ -1,0 +1,125 @@
+"""A city: streets, zones, demand and today's lines. Ids are text; all else refers to positions."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tndp.model.lines import Direction, Line, Plan
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.int32]
+
+_KM_PER_DEGREE = 111.195
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    """Stops and junctions. `coordinates` is (n, 2): lon, lat if `geographic`, else x, y in km."""
+
+    ids: tuple[str, ...]
+    coordinates: Floats
+    geographic: bool
+    names: tuple[str, ...]
+    terminal: NDArray[np.bool_]
+
+    def to_km(self, coordinates: Floats) -> Floats:
+        """Coordinates of this city on a flat map in km; good to about 1% across a city."""
+        if not self.geographic:
+            return coordinates
+        centre = self.coordinates.mean(axis=0)
+        return (coordinates - centre) * _KM_PER_DEGREE * np.array([np.cos(np.radians(centre[1])), 1.0])
+
+    @cached_property
+    def xy(self) -> Floats:
+        """The nodes on a flat map in km."""
+        return self.to_km(self.coordinates)
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        """Position by id."""
+        return {node: position for position, node in enumerate(self.ids)}
+
+
+@dataclass(frozen=True, eq=False)
+class Links:
+    """Directed links, at most one for a pair of nodes. A time of NaN closes the link to that mode."""
+
+    tail: Indices
+    head: Indices
+    km: Floats
+    bus_minutes: Floats
+    walk_minutes: Floats
+
+    @cached_property
+    def index(self) -> dict[tuple[int, int], int]:
+        """Position by (tail, head)."""
+        pairs = zip(self.tail.tolist(), self.head.tolist(), strict=True)
+        return {pair: position for position, pair in enumerate(pairs)}
+
+
+@dataclass(frozen=True, eq=False)
+class Zones:
+    """Where trips start and end. `coordinates` is (n, 2) in the nodes' system; only maps rely on it."""
+
+    ids: tuple[str, ...]
+    coordinates: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Connectors:
+    """Walks between a zone and a node, the same both ways."""
+
+    zone: Indices
+    node: Indices
+    minutes: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Demand:
+    """Trips an hour between zones, one entry for a pair."""
+
+    origin: Indices
+    destination: Indices
+    trips: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """All that is given. `demand_kind` is observed, modelled, generated or, if not stated, empty."""
+
+    nodes: Nodes
+    links: Links
+    zones: Zones
+    connectors: Connectors
+    demand: Demand
+    lines: tuple[Line, ...] = ()
+    name: str = ""
+    credits: tuple[str, ...] = ()
+    demand_kind: str = ""
+
+    @property
+    def fixed_lines(self) -> tuple[Line, ...]:
+        """The lines that run in every plan, at no cost to the operator."""
+        return tuple(line for line in self.lines if line.fixed)
+
+    @property
+    def existing(self) -> Plan:
+        """Today's bus network."""
+        return tuple(line for line in self.lines if not line.fixed)
+
+
+def route_along(links: Links, name: str, paths: Sequence[Sequence[int]]) -> Line:
+    """A bus route with one direction for each path, timed by the links that it follows."""
+    directions = []
+    for number, path in enumerate(paths):
+        stops = tuple(map(int, path))
+        used = [links.index[pair] for pair in pairwise(stops)]
+        minutes, km = tuple(links.bus_minutes[used].tolist()), tuple(links.km[used].tolist())
+        directions.append(Direction(stops, minutes, km, label=str(number)))
+    return Line(name, tuple(directions))

@@ -1,0 +1,85 @@
+"""Lines and plans. A route is a line whose frequency has not been set yet."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+import struct
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+
+@dataclass(frozen=True)
+class Direction:
+    """One run of a line. `stops` index the instance's nodes; `minutes` and `km` are per segment."""
+
+    stops: tuple[int, ...]
+    minutes: tuple[float, ...]
+    km: tuple[float, ...]
+    frequency: float = 0.0
+    label: str = "0"
+
+    @cached_property
+    def length(self) -> float:
+        """Kilometres from end to end."""
+        return math.fsum(self.km)
+
+    @cached_property
+    def duration(self) -> float:
+        """Minutes from end to end."""
+        return math.fsum(self.minutes)
+
+    @cached_property
+    def _key(self) -> bytes:
+        return struct.pack(f"<{len(self.stops)}q{len(self.minutes)}d", *self.stops, *self.minutes)
+
+
+@dataclass(frozen=True)
+class Line:
+    """A line with its directions: two as a rule, one for a loop or a one-way line."""
+
+    name: str
+    directions: tuple[Direction, ...]
+    mode: str = "bus"
+    fixed: bool = False
+
+    @cached_property
+    def _key(self) -> bytes:
+        """Equal for lines with the same stops and running times, whatever their name and frequency."""
+        return _digest(_digest([direction._key]) for direction in self.directions)
+
+    @property
+    def vehicle_km(self) -> float:
+        """Kilometres run in an hour, in all directions."""
+        return math.fsum(d.length * d.frequency for d in self.directions)
+
+    @property
+    def vehicle_hours(self) -> float:
+        """Hours run in an hour, in all directions."""
+        return math.fsum(d.duration * d.frequency for d in self.directions) / 60
+
+    @property
+    def fleet(self) -> int:
+        """Whole vehicles needed, with no layover."""
+        return math.ceil(self.vehicle_hours - FLEET_SLACK)
+
+    def with_frequency(self, frequency: float) -> Line:
+        """The same line at `frequency` departures an hour in each direction."""
+        return replace(self, directions=tuple(replace(d, frequency=frequency) for d in self.directions))
+
+
+# Rounding error must not buy a bus.
+FLEET_SLACK = 1e-9
+
+Plan = tuple[Line, ...]
+"""The bus lines of a network. The instance's fixed lines run beside them."""
+
+
+def plan_key(plan: Iterable[Line]) -> bytes:
+    """Equal for plans with the same routes in any order."""
+    return _digest(line._key for line in plan)
+
+
+def _digest(parts: Iterable[bytes]) -> bytes:
+    return hashlib.blake2b(b"".join(sorted(parts)), digest_size=16).digest()

@@ -1,0 +1,1 @@
+"""Tables, figures and maps. Private; the public names are those of `tndp`."""

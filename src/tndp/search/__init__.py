@@ -1,0 +1,1 @@
+"""The algorithms and their run loop. Private; the public names are those of `tndp`."""
