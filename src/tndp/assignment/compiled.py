@@ -1,0 +1,89 @@
+"""A compile cache for numba that is safe to share.
+
+numba's own cache looks at one file, so it goes stale when a callee changes; it has no lock; and it prefers the
+install folder, which may be read-only.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import getpass
+import hashlib
+import inspect
+import os
+import pickle
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from filelock import BaseFileLock, FileLock
+from platformdirs import user_cache_path
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that only other compiled functions call."""
+    return numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It is cached until any source file in its folder changes."""
+    dispatcher: Any = numba.njit(error_model="numpy", nogil=True)(function)
+    folder = _cache_folder(Path(inspect.getfile(function)).parent)
+    if folder is None:
+        return dispatcher
+    usual = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder)
+    try:
+        dispatcher.enable_caching()
+    finally:
+        numba.config.CACHE_DIR = usual
+    compile_or_load = dispatcher.compile
+
+    def compile_alone(signature: Any) -> Any:
+        with _lock(folder):
+            try:
+                return compile_or_load(signature)
+            except (EOFError, pickle.UnpicklingError):
+                for damaged in folder.rglob("*.nb[ci]"):
+                    damaged.unlink()
+                return compile_or_load(signature)
+
+    dispatcher.compile = compile_alone
+    return dispatcher
+
+
+@cache
+def _lock(folder: Path) -> BaseFileLock:
+    return FileLock(folder / "lock")
+
+
+@cache
+def _cache_folder(sources: Path) -> Path | None:
+    """The first writable place, in a folder named after the sources; None if there is none."""
+    digest = hashlib.sha256(f"{sys.version} {numba.__version__}".encode())
+    for file in sorted({*sources.glob("*.py"), Path(__file__)}):
+        digest.update(file.read_bytes())
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    for root in (chosen, user_cache_path("tndp"), _private_scratch):
+        with contextlib.suppress(OSError, KeyError):
+            if root:
+                folder = Path(root() if callable(root) else root) / f"compiled-{digest.hexdigest()[:16]}"
+                folder.mkdir(parents=True, exist_ok=True)
+                tempfile.TemporaryFile(dir=folder).close()
+                return folder
+    return None
+
+
+def _private_scratch() -> Path:
+    """A folder for users with no writable home. Cached code is run, so nobody else may own it."""
+    folder = Path(tempfile.gettempdir()) / f"tndp-{getpass.getuser()}"
+    folder.mkdir(mode=0o700, exist_ok=True)
+    if hasattr(os, "getuid") and folder.lstat().st_uid != os.getuid():
+        raise PermissionError(folder)
+    return folder
