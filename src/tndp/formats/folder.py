@@ -1,0 +1,56 @@
+"""Replaces a set of files in a folder together."""
+
+from __future__ import annotations
+
+import shutil
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from tndp.errors import Fault, InputError
+
+
+@contextmanager
+def atomic_files(folder: Path, names: Sequence[str]) -> Iterator[Path]:
+    """Yield a scratch folder in which to write `names`; on success they replace those in `folder`.
+
+    Nothing else in `folder` is touched. The first name leaves first and arrives last, so that even a process
+    killed between two renames leaves no mixture of old and new files that could pass for a whole set.
+    """
+    if folder.exists() and not folder.is_dir():
+        raise InputError(Fault(folder, None, "this is a file, not a folder", "Choose another path"))
+    for name in names:
+        if (folder / name).is_dir():
+            raise InputError(Fault(folder / name, None, "a folder is in the way", "Move it"))
+    home = folder if folder.is_dir() else folder.parent
+    home.mkdir(parents=True, exist_ok=True)
+    scratch = Path(tempfile.mkdtemp(prefix=".part-", dir=home))
+    new, old = scratch / "new", scratch / "old"
+    arrived = False
+    try:
+        new.mkdir()
+        old.mkdir()
+        yield new
+        if folder.is_dir():
+            leave = [(folder / name, old / name) for name in names if (folder / name).exists()]
+            _move_all(leave + [(new / name, folder / name) for name in reversed(names)])
+        else:
+            new.rename(folder)
+        arrived = True
+    finally:
+        # Old files that could not be moved back are the only copies.
+        if arrived or not any(old.glob("*")):
+            shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _move_all(moves: Sequence[tuple[Path, Path]]) -> None:
+    done = []
+    try:
+        for source, target in moves:
+            source.replace(target)
+            done.append((source, target))
+    except BaseException:
+        for source, target in reversed(done):
+            target.replace(source)
+        raise

@@ -1,0 +1,131 @@
+"""An instance as a folder of CSV files."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from tndp.errors import Fault, InputError
+from tndp.formats import instance_tables as tables
+from tndp.formats.encoding import read_text
+from tndp.formats.findings import Findings, quoted
+from tndp.formats.folder import atomic_files
+from tndp.formats.lines import parse_lines, write_lines
+from tndp.formats.table import write_table
+from tndp.model import Instance, Line
+
+FORMAT_VERSION = 1
+DEMAND_KINDS = ("observed", "modelled", "generated")
+FILES = ("nodes.csv", "links.csv", "zones.csv", "connectors.csv", "demand.csv", "lines.csv", "instance.yaml")
+_KEYS = ("format_version", "name", "credits", "demand")
+
+
+def read_instance(folder: Path, findings: Findings | None = None) -> Instance:
+    """Read an instance, or raise one InputError with all its faults. Warnings go to `findings`."""
+    folder, findings = Path(folder), findings or Findings()
+    if not folder.is_dir():
+        remedy = "Give the folder that holds nodes.csv, links.csv and demand.csv"
+        raise InputError(Fault(folder, None, "there is no such folder", remedy))
+    about = _read_about(folder / "instance.yaml", findings)
+    nodes = links = zoning = demand = None
+    lines: tuple[Line, ...] = ()
+    with findings.collect():
+        nodes = tables.read_nodes(folder / "nodes.csv", findings)
+    with findings.collect():
+        links = tables.read_links(folder / "links.csv", nodes, findings)
+    with findings.collect():
+        zoning = tables.read_zones(folder, nodes, findings)
+    with findings.collect():
+        index = {zone: position for position, zone in enumerate(zoning[0].ids)} if zoning else None
+        source = "connectors.csv" if (folder / "connectors.csv").exists() else "nodes.csv"
+        demand = tables.read_demand(folder / "demand.csv", index, source, findings)
+    if (folder / "lines.csv").exists():
+        with findings.collect():
+            lines = parse_lines(folder / "lines.csv", nodes, links, findings)
+    findings.raise_errors()
+    assert nodes and links and zoning and demand
+    return Instance(nodes, links, *zoning, demand, lines, **about)
+
+
+def _read_about(path: Path, findings: Findings) -> dict[str, Any]:
+    """Name, credits and kind of demand. A newer format stops the reading, as its other faults would mislead."""
+    about = {}
+    if path.exists():
+        with findings.collect():
+            about = _read_yaml(path)
+    version = str(about.get("format_version") or 1)
+    if not version.isdecimal() or int(version) < 1:
+        findings.errors.add(path, None, f"format_version is {quoted(version)}", f"Write {FORMAT_VERSION}")
+    elif int(version) > FORMAT_VERSION:
+        problem = f"format_version {version} is newer than this tndp reads ({FORMAT_VERSION})"
+        raise InputError(Fault(path, None, problem, "Upgrade tndp"))
+    for key in about:
+        if key not in _KEYS:
+            findings.warnings.add(
+                path, None, f"key {quoted(key)} is not used", f"The keys are {', '.join(_KEYS)}"
+            )
+    kind = str(about.get("demand", "")).lower().replace("modeled", "modelled")
+    if kind and kind not in DEMAND_KINDS:
+        findings.errors.add(
+            path, None, f"demand is {quoted(kind)}", f"Write one of {', '.join(DEMAND_KINDS)}"
+        )
+    credits = about.get("credits") or []
+    credits = credits if isinstance(credits, list) else [credits]
+    return {"name": str(about.get("name", "")), "credits": tuple(map(_credit, credits)), "demand_kind": kind}
+
+
+def _credit(entry: object) -> str:
+    """YAML takes an unquoted `Streets: OpenStreetMap` for a mapping."""
+    if isinstance(entry, dict):
+        return "; ".join(f"{key}: {value}" for key, value in entry.items())
+    return str(entry)
+
+
+def _read_yaml(path: Path) -> dict[str, Any]:
+    remedy = "Write one `key: value` on each line, with quotes around text that holds a colon"
+    try:
+        # BaseLoader leaves every value as text, so that a city may be called `007` or `No`.
+        about = yaml.load(read_text(path), Loader=yaml.BaseLoader) or {}
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        raise InputError(
+            Fault(path, mark.line + 1 if mark else None, "this is not valid YAML", remedy)
+        ) from None
+    if not isinstance(about, dict):
+        raise InputError(Fault(path, None, "this is not a list of keys and values", remedy))
+    return about
+
+
+def write_instance(instance: Instance, folder: Path) -> None:
+    """Write all of an instance's files or none. Other files in the folder stay as they are."""
+    with atomic_files(Path(folder), FILES) as scratch:
+        _write_streets(instance, scratch)
+        _write_zones(instance, scratch)
+        write_lines(instance.lines, instance, scratch / "lines.csv")
+        values = (FORMAT_VERSION, instance.name, list(instance.credits), instance.demand_kind)
+        about = {key: value for key, value in zip(_KEYS, values, strict=True) if value}
+        text = yaml.safe_dump(about, sort_keys=False, allow_unicode=True, width=1000)
+        (scratch / "instance.yaml").write_bytes(text.encode())
+
+
+def _write_streets(instance: Instance, folder: Path) -> None:
+    nodes, links = instance.nodes, instance.links
+    header = ("id", *tables.coordinate_columns(nodes.geographic), "name", "terminal")
+    rows = zip(nodes.ids, *nodes.coordinates.T.tolist(), nodes.names, nodes.terminal.tolist(), strict=True)
+    write_table(folder / "nodes.csv", header, rows)
+    ends = [[nodes.ids[node] for node in end.tolist()] for end in (links.tail, links.head)]
+    values = [column.tolist() for column in (links.km, links.bus_minutes, links.walk_minutes)]
+    write_table(folder / "links.csv", tables.LINK_COLUMNS, zip(*ends, *values, strict=True))
+
+
+def _write_zones(instance: Instance, folder: Path) -> None:
+    nodes, zones, connectors, demand = instance.nodes, instance.zones, instance.connectors, instance.demand
+    header = ("id", *tables.coordinate_columns(nodes.geographic))
+    write_table(folder / "zones.csv", header, zip(zones.ids, *zones.coordinates.T.tolist(), strict=True))
+    walks = zip(connectors.zone.tolist(), connectors.node.tolist(), connectors.minutes.tolist(), strict=True)
+    rows = ((zones.ids[zone], nodes.ids[node], minutes) for zone, node, minutes in walks)
+    write_table(folder / "connectors.csv", tables.CONNECTOR_COLUMNS, rows)
+    ends = [[zones.ids[zone] for zone in end.tolist()] for end in (demand.origin, demand.destination)]
+    write_table(folder / "demand.csv", tables.DEMAND_COLUMNS, zip(*ends, demand.trips.tolist(), strict=True))
