@@ -1,0 +1,23 @@
+"""The instance that a config's `city` section asks for."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from platformdirs import user_cache_path
+
+from tndp.cities.generated import generate_city
+from tndp.cities.rome import FILES, build_rome
+from tndp.cities.sources import fetch
+from tndp.config import CitySettings
+from tndp.formats.instance import read_instance
+from tndp.model import Instance
+
+
+def build_instance(city: CitySettings, cache: Path | None = None) -> Instance:
+    """Generate, build or read the city. Downloads go to `cache`, by default the user's cache folder."""
+    if city.path is not None:
+        return read_instance(Path(city.path))
+    if city.source == "rome":
+        return build_rome({file: fetch(file, cache or user_cache_path("tndp") / "data") for file in FILES})
+    return generate_city(city.zones, city.seed)

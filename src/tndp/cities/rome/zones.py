@@ -1,0 +1,81 @@
+"""Rome's zones: electoral precincts with their commuters and jobs, clustered."""
+
+from __future__ import annotations
+
+import shutil
+import tempfile
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy.cluster.hierarchy import fcluster, ward
+from scipy.spatial import KDTree
+
+from tndp.errors import TndpError
+from tndp.model import Nodes
+
+ZONES = 450
+REACH_KM = 2.0
+_ROME = 58091
+
+
+def read_precincts(paths: Mapping[str, Path]) -> pd.DataFrame:
+    """Each precinct's `lon`, `lat`, `residents`, `commuters` and `jobs`."""
+    try:
+        import geopandas
+        import shapely
+    except ImportError as error:
+        raise TndpError(
+            'Building Rome reads shapefiles, which needs the geo extra. Run: pip install ".[geo]"'
+        ) from error
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+        # A shapefile's parts must lie side by side, but some may be in $TNDP_DATA and others in the cache.
+        for file, path in paths.items():
+            if Path(file).stem == "precincts_roma_voronoi":
+                shutil.copyfile(path, Path(folder, Path(file).name))
+        warnings.filterwarnings("ignore", message=".*invalid winding order")
+        polygons = _by_precinct(geopandas.read_file(Path(folder, "precincts_roma_voronoi.shp"))).geometry
+    centres = shapely.get_coordinates(shapely.centroid(shapely.make_valid(polygons.to_numpy())))
+    precincts = pd.DataFrame(centres.round(6), index=polygons.index, columns=["lon", "lat"])
+    census, areas = (
+        paths["rome/dati_censimento_interpolati_roma2011.csv"],
+        paths["rome/precincts_roma_census.dbf"],
+    )
+    people = _by_precinct(pd.read_csv(census, usecols=["SEZIONE", "P1", "P137"]))
+    area = _by_precinct(geopandas.read_file(areas, columns=["SEZIONE", "ACE"])).ACE.astype(int)
+    jobs = _jobs(area, paths["rome/computed_metrics.csv"])
+    return precincts.assign(residents=people.P1, commuters=people.P137, jobs=jobs)
+
+
+def _by_precinct(table: pd.DataFrame) -> pd.DataFrame:
+    return table.set_index(table.SEZIONE.astype(int)).sort_index()
+
+
+def _jobs(area: pd.Series, metrics: Path) -> pd.Series:
+    """A census area's jobs in equal parts among its precincts; none where there is no figure."""
+    table = pd.read_csv(metrics).query(f"pro_com == {_ROME}").set_index("ace")
+    return (area.map(table.emp_rat_num * table.area_filtr) / area.map(area.value_counts())).fillna(0)
+
+
+def cluster_zones(precincts: pd.DataFrame, nodes: Nodes) -> pd.DataFrame:
+    """Each zone's `lon`, `lat`, `radius` (km), `residents`, `commuters` and `jobs`.
+
+    Ward's clustering needs no seed. It counts precincts alike, as each holds about a thousand residents.
+    """
+    xy = nodes.to_km(precincts[["lon", "lat"]].to_numpy())
+    near = KDTree(nodes.xy).query(xy)[0] <= REACH_KM
+    precincts, xy = precincts[near], xy[near]
+    # Numbered by first precinct, so that the ids do not depend on how scipy labels clusters.
+    zone = pd.factorize(fcluster(ward(xy), ZONES, criterion="maxclust"))[0]
+    zones = precincts.groupby(zone)[["residents", "commuters", "jobs"]].sum()
+    weight = (precincts.commuters + precincts.jobs).to_numpy() + 1
+
+    def mean(values: np.ndarray) -> np.ndarray:
+        return np.bincount(zone, values * weight) / np.bincount(zone, weight)
+
+    zones["lon"], zones["lat"] = (mean(precincts[axis].to_numpy()).round(6) for axis in ("lon", "lat"))
+    centres = nodes.to_km(zones[["lon", "lat"]].to_numpy())
+    zones["radius"] = np.sqrt(mean(((xy - centres[zone]) ** 2).sum(axis=1)))
+    return zones
