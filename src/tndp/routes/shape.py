@@ -1,0 +1,77 @@
+"""What makes a route look like a bus route: no doubling back, a bounded detour, both directions together."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from tndp.routes.graph import Stops
+from tndp.routes.kernels.geometry import distances, excess_winding
+from tndp.routes.streets import Streets
+
+Paths = tuple[Stops, ...]
+"""The stops of each direction of a route."""
+
+# No stretch may be longer than this many times its chord, plus a block. A half circle passes, a hairpin does not.
+MAX_WINDING = 1.8
+MAX_GAP_BLOCKS = 1.5
+_ROUNDING = 1e-9
+
+
+def revisits(paths: Paths) -> int:
+    """Calls at a stop where the same direction has called before."""
+    return sum(len(stops) - len(set(stops)) for stops in paths)
+
+
+def doubling_back(streets: Streets, paths: Paths) -> float:
+    """Kilometres in spurs, hooks and hairpins. It goes by the map, as a street's sides may be different nodes."""
+    return sum(excess_winding(streets.xy[list(stops)], MAX_WINDING, streets.block) for stops in paths)
+
+
+def separation(streets: Streets, paths: Paths) -> float:
+    """Kilometres, summed over the stops, by which they lie too far from the opposite direction."""
+    one, other = (streets.xy[list(stops)] for stops in paths)
+    gaps = np.concatenate([distances(one, other, np.inf), distances(other, one, np.inf)])
+    return float(np.maximum(gaps - MAX_GAP_BLOCKS * streets.block, 0).sum())
+
+
+def detour(streets: Streets, stops: Stops) -> float:
+    """A direction's running time on the links over the quickest between its ends."""
+    minutes = streets.minutes[streets.arcs(stops)].sum()
+    return float((minutes + _ROUNDING) / (streets.quickest(stops[0], stops[-1]) + _ROUNDING))
+
+
+def is_direct(streets: Streets, paths: Paths, max_detour: float, before: Paths | None = None) -> bool:
+    """Whether each direction keeps the limit on detour, or is no worse than it was `before`."""
+    for number, stops in enumerate(paths):
+        ratio = detour(streets, stops) - _ROUNDING
+        if ratio > max_detour and (before is None or ratio > detour(streets, before[number])):
+            return False
+    return True
+
+
+def is_tidy(streets: Streets, paths: Paths, before: Paths | None = None) -> bool:
+    """Whether a two-way route neither doubles back nor splits, or does so no more than `before`."""
+    if revisits(paths) > (revisits(before) if before else 0):
+        return False
+    for measure in (doubling_back, separation):
+        flaw = measure(streets, paths) - _ROUNDING
+        if flaw > 0 and (before is None or flaw > measure(streets, before)):
+            return False
+    return True
+
+
+def joints(paths: Paths) -> list[tuple[int, int]]:
+    """Where a two-way route can be cut: the positions, out and back, of stops that both directions share."""
+    out, back = paths
+    position = {stop: place for place, stop in enumerate(back)}
+    found: list[tuple[int, int]] = []
+    for place, stop in enumerate(out):
+        # Round a one-way block, both directions may pass two stops in the same order: only one is a joint.
+        if stop in position and (not found or position[stop] < found[-1][1]):
+            found.append((place, position[stop]))
+    return found
+
+
+def between(paths: Paths, first: tuple[int, int], last: tuple[int, int]) -> Paths:
+    """The part of a two-way route from one joint to a later one."""
+    return paths[0][first[0] : last[0] + 1], paths[1][last[1] : first[1] + 1]
