@@ -6,6 +6,7 @@ import sys
 
 import typer
 
+from tndp.commands.run import PASS_THROUGH, run
 from tndp.errors import TndpError
 
 app = typer.Typer(
@@ -14,6 +15,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command(context_settings=PASS_THROUGH)(run)
 
 
 def main() -> None:

@@ -1,0 +1,50 @@
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --quiet --constraint constraints.txt --editable
+WORKFLOW := Snakefile workflow/rules
+
+.PHONY: run test install lint format pins
+
+# Run the default experiment. Snakemake's arguments go in ARGS.
+run: .venv/.run
+	$(BIN)/snakemake --cores $(CORES) $(ARGS)
+
+# Run the tests. pytest's arguments go in ARGS.
+test: install
+	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+# Install everything: also what Rome, imports, clusters, tests and benchmarks need.
+install: .venv/.all
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+	$(BIN)/snakefmt --check $(WORKFLOW)
+	$(BIN)/snakemake --lint
+	$(BIN)/snakemake --lint --configfile config/benchmarks.yaml
+
+format: install
+	$(BIN)/ruff format .
+	$(BIN)/snakefmt $(WORKFLOW)
+
+# Pin the versions that are in .venv.
+pins:
+	{ echo "# The tested versions. Written by \`make pins\`."; \
+	  $(BIN)/python -m pip list --disable-pip-version-check --format freeze --exclude-editable --exclude pip --exclude setuptools; } > constraints.txt
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("tndp needs Python 3.11 or newer: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/.run: pyproject.toml constraints.txt | $(BIN)/pip
+	@echo "Installing tndp into .venv"
+	@$(INSTALL) .
+	@touch $@
+
+.venv/.all: pyproject.toml constraints.txt | $(BIN)/pip
+	@echo "Installing tndp and its extras into .venv"
+	@$(INSTALL) ".[geo,slurm,dev]"
+	@touch $@ .venv/.run

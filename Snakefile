@@ -1,0 +1,29 @@
+configfile: f"{workflow.basedir}/config/config.yaml"
+
+
+report: "workflow/report/workflow.rst"
+
+
+include: "workflow/rules/common.smk"
+
+
+if SETTINGS.benchmarks:
+
+    include: "workflow/rules/benchmarks.smk"
+
+else:
+
+    include: "workflow/rules/study.smk"
+    include: "workflow/rules/city.smk"
+    include: "workflow/rules/routes.smk"
+    include: "workflow/rules/search.smk"
+    include: "workflow/rules/report.smk"
+
+
+include: "workflow/rules/publish.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        TARGETS,

@@ -1,0 +1,53 @@
+"""The library files that a script depends on, so that editing one reruns just the rules that use it."""
+
+from __future__ import annotations
+
+import ast
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parents[1]
+
+
+def code_files(script: Path) -> list[str]:
+    """The modules of tndp that `script` imports, at any remove, and the packaged data that they name."""
+    found: set[Path] = set()
+    pending = set(_uses(script))
+    while pending:
+        found |= pending
+        pending = {used for path in pending if path.suffix == ".py" for used in _uses(path)} - found
+    return sorted(map(str, found))
+
+
+@cache
+def _uses(source: Path) -> frozenset[Path]:
+    text = source.read_text(encoding="utf-8")
+    modules = (path for name in _imported_names(text) for path in _module_files(name))
+    return frozenset([*modules, *(path for path in _data_files() if path.name in text)])
+
+
+def _imported_names(text: str) -> Iterator[str]:
+    """Imports inside functions count too. The linter forbids relative ones."""
+    for node in ast.walk(ast.parse(text)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield f"{node.module}"
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def _module_files(name: str) -> list[Path]:
+    # The top package only hands on the public API, which would tie every rule to every module.
+    package, _, inner = name.partition(".")
+    if package != PACKAGE.name or not inner:
+        return []
+    path = PACKAGE.joinpath(*inner.split("."))
+    return [file for file in (path.with_suffix(".py"), path / "__init__.py") if file.is_file()]
+
+
+@cache
+def _data_files() -> tuple[Path, ...]:
+    folders = [init.parent for init in PACKAGE.rglob("__init__.py") if init.parent != PACKAGE]
+    files = {path for folder in folders for path in folder.rglob("*.*")}
+    return tuple(path for path in files if path.suffix != ".py" and "__pycache__" not in path.parts)

@@ -1,0 +1,74 @@
+"""Check the config that Snakemake has merged, and cut it into the slices that rules depend on."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from tndp.config import Config
+from tndp.errors import Fault, InputError
+from tndp.formats.config_file import parse_config, read_yaml
+from tndp.workflow.pool_size import check_pool_size
+
+COMMAND_LINE = "--config"
+PUBLISHED_FOLDER = "published"
+
+
+def checked_settings(
+    merged: Mapping[str, Any], files: Sequence[Path], overrides: Mapping[str, Any]
+) -> Config:
+    """Validate `merged`, which came from `files` in turn and then from `--config` overrides."""
+    layers: list[tuple[str | Path, Mapping[str, Any]]] = [(file, read_yaml(file)) for file in files]
+    layers.append((COMMAND_LINE, overrides))
+    given = _with_nulls(merged, overrides)
+    try:
+        settings = parse_config(given, COMMAND_LINE)
+    except InputError as error:
+        raise InputError(_blame(fault, layers) for fault in error.faults) from None
+    if settings.name.lower() == PUBLISHED_FOLDER:
+        source = next(source for source, layer in reversed(layers) if "name" in layer)
+        raise InputError(Fault(source, None, "results/published/ is for published copies", "Change `name`"))
+    if not settings.benchmarks:
+        check_pool_size(settings.routes.a + settings.routes.b + settings.routes.c, settings)
+    return settings
+
+
+def _with_nulls(merged: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """`--config` gives nested values as text. Validation reads numbers and booleans from it, but not null."""
+    settings = dict(merged)
+    for key, value in overrides.items():
+        if isinstance(value, Mapping):
+            settings[key] = _with_nulls(merged[key], value)
+        elif value in ("null", "~"):
+            settings[key] = None
+    return settings
+
+
+def _blame(fault: Fault, layers: Sequence[tuple[str | Path, Mapping[str, Any]]]) -> Fault:
+    """The same fault, with its row, in the last layer that has it alone; else it lies between layers."""
+    for source, layer in reversed(layers):
+        for own in _faults(layer, source):
+            if own.problem == fault.problem:
+                return own
+    sources = " + ".join(str(source) for source, layer in layers if layer)
+    return Fault(sources, None, fault.problem, fault.remedy)
+
+
+def _faults(layer: Mapping[str, Any], source: str | Path) -> Iterator[Fault]:
+    try:
+        parse_config(layer, source)
+    except InputError as error:
+        yield from error.faults
+
+
+def config_slice(settings: Config, *keys: str) -> dict[str, Any]:
+    """The named sections or `section.key`s, as plain data from which `Config(**slice)` is made."""
+    whole = settings.model_dump(mode="json")
+    part: dict[str, Any] = {}
+    for section, _, key in (name.partition(".") for name in keys):
+        if key:
+            part.setdefault(section, {})[key] = whole[section][key]
+        else:
+            part[section] = whole[section]
+    return part

@@ -1,0 +1,66 @@
+"""Running Snakemake as a user does, and reading what it did."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from collections import Counter
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+SMOKE = ROOT / "config" / "smoke.yaml"
+PROJECT = ["src", "workflow", "config", "profiles", "Snakefile", "pyproject.toml", "README.md", "LICENSE"]
+
+
+def copy_project(to):
+    """A copy of the source that a test may edit."""
+    to.mkdir(parents=True)
+    for name in PROJECT:
+        if (ROOT / name).is_dir():
+            shutil.copytree(ROOT / name, to / name)
+        else:
+            shutil.copy2(ROOT / name, to / name)
+    return to
+
+
+def call(*command, check=True, cwd=None, env=None):
+    """Run a command; `stdout` of the result has both streams."""
+    done = subprocess.run(
+        list(map(str, command)),
+        cwd=cwd,
+        env={**os.environ, **(env or {})},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        timeout=900,
+    )
+    assert not (check and done.returncode), done.stdout
+    return done
+
+
+def snakemake_command(folder, *arguments, project=ROOT, config=SMOKE):
+    command = [sys.executable, "-m", "snakemake", *(["--configfile", config] if config else [])]
+    return list(map(str, [*command, "--snakefile", project / "Snakefile", "--directory", folder, *arguments]))
+
+
+def snakemake(folder, *arguments, project=ROOT, config=SMOKE, check=True, env=None):
+    command = snakemake_command(
+        folder, "--cores", "1", "--nocolor", *arguments, project=project, config=config
+    )
+    return call(*command, check=check, env={"PYTHONPATH": str(project / "src"), **(env or {})})
+
+
+def planned(folder, *arguments, **options):
+    """The jobs of a dry run: a count for each rule, and the searches as `lines/algorithm/seed`."""
+    text = snakemake(folder, "--dry-run", *arguments, **options).stdout
+    rules = Counter(re.findall(r"^(?:local)?rule (\w+):$", text, re.MULTILINE))
+    del rules["all"]
+    return dict(rules), set(re.findall(r"^ +output: \S+/runs/(\d+/\w+/\d+)/history", text, re.MULTILINE))
+
+
+def repeatable_files(results):
+    """The bytes of every table, history and plan, by path."""
+    files = [*results.glob("tables/*"), *results.glob("runs/*/*/*/*.csv"), results / "pool.csv"]
+    assert len(files) > 1
+    return {str(file.relative_to(results)): file.read_bytes() for file in files}

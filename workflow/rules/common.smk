@@ -1,0 +1,46 @@
+import os
+import sys
+from pathlib import Path
+
+from snakemake.utils import min_version
+
+from tndp.errors import TndpError
+from tndp.workflow.dependencies import code_files
+from tndp.workflow.settings import PUBLISHED_FOLDER, checked_settings, config_slice
+
+min_version("9.0")
+
+HOME = Path(workflow.basedir)
+ENVIRONMENT = str(HOME / "workflow" / "envs" / "tndp.yaml")
+
+try:
+    SETTINGS = checked_settings(
+        config,
+        [HOME / "config" / "config.yaml", *workflow.overwrite_configfiles],
+        workflow.config_settings.config,
+    )
+except TndpError as error:
+    sys.exit(f"error: {error}")
+
+# Scripts and the report see every setting, defaults included.
+config.update(SETTINGS.model_dump(mode="json"))
+
+RESULTS = f"results/{SETTINGS.name}"
+LOGS = f"{RESULTS}/logs"
+
+# Snakemake hands the interpreter's path to the shell unquoted, so one with a space must be found by name.
+if " " in sys.executable:
+    folder, sys.executable = os.path.split(sys.executable)
+    os.environ["PATH"] = os.pathsep.join([folder, os.environ.get("PATH", "")])
+
+
+def code(script):
+    """The library files that a script depends on."""
+    return code_files(HOME / "workflow" / "scripts" / f"{script}.py")
+
+
+def data_files(names):
+    """Those of the named public files that are under $TNDP_DATA. Downloads are pinned by their sums."""
+    folder = os.getenv("TNDP_DATA")
+    paths = [Path(folder, name) for name in names] if folder else []
+    return [str(path.resolve()) for path in paths if path.is_file()]

@@ -1,0 +1,121 @@
+# The files of a study, and what its jobs need.
+
+from itertools import product
+
+from tndp.formats.instance import FILES as INSTANCE_FILE_NAMES
+from tndp.search.job import run_settings
+from tndp.workflow import resources as needs
+
+INSTANCE = f"{RESULTS}/instance"
+POOL = f"{RESULTS}/pool.csv"
+EXISTING = f"{RESULTS}/existing.json"
+RUN = f"{RESULTS}/runs/{{lines}}/{{algorithm}}/{{seed}}"
+TABLES = f"{RESULTS}/tables"
+FIGURES = f"{RESULTS}/figures"
+CHECKS = f"{RESULTS}/checks.txt"
+
+INSTANCE_FILES = [f"{INSTANCE}/{file}" for file in INSTANCE_FILE_NAMES]
+TABLE_NAMES = [
+    "objective_by_iteration",
+    "objective_terms",
+    "change_from_existing",
+    "statistics",
+]
+
+# Routes are drawn by time and length alone, so a change of costs leaves the pool as it is.
+ROUTE_MODEL = [
+    "model.walk_weight",
+    "model.wait_weight",
+    "model.headway_fraction",
+    "model.transfer_penalty",
+    "model.unsatisfied_penalty",
+    "model.min_frequency",
+    "model.max_frequency",
+    "model.min_length",
+    "model.max_length",
+]
+
+
+wildcard_constraints:
+    lines=r"\d+",
+    algorithm="[a-z]+",
+    seed=r"\d+",
+
+
+def run_files(lines=SETTINGS.lines, files=("history.csv", "lines.csv", "summary.json")):
+    """The files of all searches in the given scenarios."""
+    return [
+        f"{RUN.format(lines=count, algorithm=algorithm, seed=seed)}/{file}"
+        for count, algorithm, seed, file in product(lines, SETTINGS.algorithms, SETTINGS.seeds, files)
+    ]
+
+
+def scenario_files(wildcards):
+    return run_files([wildcards.lines])
+
+
+def city_files():
+    """The files that the instance is built from."""
+    if SETTINGS.city.source == "rome":
+        from tndp.cities.rome import FILES
+
+        return data_files(FILES)
+    if SETTINGS.city.source == "folder":
+        given = [Path(SETTINGS.city.path, file) for file in INSTANCE_FILE_NAMES]
+        return [str(path) for path in given if path.is_file()]
+    return []
+
+
+def instance_mb():
+    return sum(os.path.getsize(f) for f in INSTANCE_FILES if os.path.exists(f)) / 1e6
+
+
+def search_threads(wildcards):
+    # Inside a cluster job, Snakemake counts the node's cores and not those that the job was given.
+    if workflow.remote_exec and os.getenv("SLURM_CPUS_PER_TASK"):
+        return int(os.getenv("SLURM_CPUS_PER_TASK"))
+    cores = workflow.resource_settings.cores or 1
+    return needs.search_workers(SETTINGS, wildcards.algorithm, cores=cores, searches=SEARCHES)
+
+
+def search_priority(wildcards):
+    """Longest first, so that no core waits for a long search at the end."""
+    return int(wildcards.lines) * needs.evaluations(SETTINGS, wildcards.algorithm)
+
+
+def memory(wildcards, threads, attempt):
+    return needs.memory_mb(instance_mb(), workers=threads, attempt=attempt)
+
+
+def search_runtime(wildcards, threads, attempt):
+    evaluations = needs.evaluations(SETTINGS, wildcards.algorithm)
+    return needs.runtime_minutes(instance_mb(), evaluations=evaluations, workers=threads, attempt=attempt)
+
+
+def runtime(wildcards, attempt):
+    """For jobs other than searches: at most a few evaluations of each final plan."""
+    evaluations = 10 * len(SUMMARIES)
+    return needs.runtime_minutes(instance_mb(), evaluations=evaluations, attempt=attempt)
+
+
+SUMMARIES = run_files(files=["summary.json"])
+
+# The searches that share the cores: those still to do, or all if a changed setting is to repeat them.
+SEARCHES = sum(not os.path.exists(file) for file in SUMMARIES) or len(SUMMARIES)
+
+TARGETS = [
+    *expand(f"{TABLES}/{{name}}.{{kind}}", name=[*TABLE_NAMES, "pool"], kind=["csv", "md"]),
+    *expand(
+        f"{FIGURES}/{{lines}}/{{file}}",
+        lines=SETTINGS.lines,
+        file=[
+            *(f"{algorithm}.png" for algorithm in SETTINGS.algorithms),
+            "comparison.png",
+            "map.png",
+            "map.html",
+        ],
+    ),
+    f"{FIGURES}/pool.png",
+    CHECKS,
+]
+PUBLISHED = [*TARGETS, EXISTING, *run_files()]

@@ -1,0 +1,16 @@
+"""Write the page that explores one scenario's best plan."""
+
+from pathlib import Path
+
+from tndp.config import Config
+from tndp.report.interactive import write_interactive_map
+from tndp.workflow.jobs import Job, folder_of, folders_of, run_job
+
+
+def main(job: Job) -> None:
+    runs, instance = folders_of(job.input.runs), folder_of(job.input.instance)
+    write_interactive_map(runs, instance, Config(**job.params.settings).model, Path(job.output.map))
+
+
+if __name__ == "__main__":
+    run_job(main, globals()["snakemake"])

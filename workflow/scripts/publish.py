@@ -1,0 +1,16 @@
+"""Copy the results to the folder that git tracks."""
+
+from pathlib import Path
+
+from tndp.workflow.jobs import Job, run_job
+from tndp.workflow.publishing import publish
+from tndp.workflow.settings import PUBLISHED_FOLDER
+
+
+def main(job: Job) -> None:
+    root, name = Path("results"), job.params.name
+    publish(map(Path, job.input.files), root / name, root / PUBLISHED_FOLDER / name)
+
+
+if __name__ == "__main__":
+    run_job(main, globals()["snakemake"])

@@ -1,0 +1,19 @@
+"""Describe the pool of routes."""
+
+from pathlib import Path
+
+from tndp.config import Config
+from tndp.formats.instance import read_instance
+from tndp.formats.lines import read_lines
+from tndp.report.pool_table import write_pool_table
+from tndp.workflow.jobs import Job, folder_of, run_job
+
+
+def main(job: Job) -> None:
+    instance = read_instance(folder_of(job.input.instance))
+    pool = read_lines(Path(job.input.pool), instance)
+    write_pool_table(instance, pool, Config(**job.params.settings).model, folder_of(job.output))
+
+
+if __name__ == "__main__":
+    run_job(main, globals()["snakemake"])
