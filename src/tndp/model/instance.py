@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -112,6 +112,12 @@ class Instance:
     def existing(self) -> Plan:
         """Today's bus network."""
         return tuple(line for line in self.lines if not line.fixed)
+
+    def _with_plan(self, lines: Sequence[Line]) -> tuple[Instance, Plan]:
+        """Split a user's lines: the fixed ones join the city's, replacing any of the same name."""
+        fixed = {line.name: line for line in (*self.lines, *lines) if line.fixed}
+        city = replace(self, lines=(*fixed.values(), *self.existing))
+        return city, tuple(line for line in lines if not line.fixed)
 
 
 def route_along(links: Links, name: str, paths: Sequence[Sequence[int]]) -> Line:

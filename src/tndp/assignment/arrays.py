@@ -1,0 +1,91 @@
+"""The arrays that the kernel reads and writes. Nodes are in the kernel's own order; costs are weighted minutes."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tndp.assignment.lanes import Rows
+
+Index = NDArray[np.uint32]
+Costs = NDArray[np.float32]
+Sums = NDArray[np.float64]
+Masks = NDArray[np.uint64]
+Flags = NDArray[np.uint8]
+
+
+class Arcs(NamedTuple):
+    """Arcs grouped by owner: those of `i` are `start[i]:start[i + 1]`, and lead to `node`."""
+
+    start: Index
+    node: Index
+    cost: Costs
+
+
+class Walks(NamedTuple):
+    """Walking arcs: out of each node, and into it from the nodes numbered above and below it."""
+
+    out: Arcs
+    from_above: Arcs
+    from_below: Arcs
+    connectors: Arcs
+
+
+class Trips(NamedTuple):
+    """Demand in blocks of destinations. A row holds one origin's trips to one block, a lane each."""
+
+    destination: NDArray[np.int32]  # [block, lane]: a zone, or -1
+    start: Index  # by block, into the rows
+    origin: Index
+    count: Rows
+    on_foot: Rows  # cost of walking all the way
+
+
+class Network(NamedTuple):
+    """The directions of all lines. Each call at a stop but a direction's last owns a slot of that stop."""
+
+    start: Index  # by direction, into the calls
+    node: Index  # by call
+    minutes: Costs  # by call, to the next one
+    slot: Index  # by call
+    stops: Index  # nodes with slots, those with fewest first
+    first_slot: Index  # by node
+    slot_count: Index  # by node
+    direction: Index  # by slot
+
+
+class Scratch(NamedTuple):
+    """Working memory for one block."""
+
+    label: Rows  # by node: expected cost to each destination
+    cost: Rows  # by slot: the same for a rider who boards there
+    changed: Flags  # by node
+    pending: Rows  # by node: riders not yet sent on
+    share: Rows  # by node: waiting riders over the summed rate of their lines
+    waiting: Masks  # by node: lanes in which `share` counts
+    arrived: Masks  # by node: lanes that end their trip there
+    boards: Masks  # by slot
+    alights: Masks  # by call
+    state: Flags  # by direction
+
+
+class Flows(NamedTuple):
+    """Riders an hour. Trips walked all the way are in none of these."""
+
+    load: Sums  # by call, on the segment that starts there
+    boardings: Sums  # by call
+    walking: Sums  # by walking arc
+    access: Sums  # by connector
+    egress: Sums  # by connector
+    waiting_cost: Sums  # one number
+
+
+class Origins(NamedTuple):
+    """Totals by origin zone."""
+
+    cost: Sums  # of the satisfied trips
+    riding: Sums  # trips that board at all
+    unsatisfied: Sums
+    on_foot_cost: Sums  # of the trips walked all the way

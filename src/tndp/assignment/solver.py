@@ -1,0 +1,167 @@
+"""Spiess and Florian's optimal strategies, for one city and any number of networks."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tndp.assignment.arrays import Flows, Network, Origins, Scratch, Sums
+from tndp.assignment.blocks import assign_blocks, lay_out_slots, price_walks
+from tndp.assignment.lanes import zero_rows
+from tndp.assignment.layout import Pairs, grouped_order, lay_out_trips, lay_out_walks, number_nodes
+from tndp.errors import TndpError
+
+TOLERANCE = 1e-4
+"""Minutes by which a label may still fall when the sweeps stop."""
+
+# float32 must tell a label from the next one along a strategy, so no wait or walk is quite free.
+_SHORTEST_WAIT = 1e-3
+_LARGEST_EXACT_LABEL = 4096.0
+
+
+class Weights(NamedTuple):
+    """How riders choose. A trip dearer than `cutoff` weighted minutes is not made."""
+
+    walk: float
+    wait: float
+    headway_fraction: float
+    boarding_penalty: float
+    cutoff: float
+
+
+@dataclass(frozen=True, eq=False)
+class Loads:
+    """Where riders go, and their unweighted minutes. `flows` has arcs and connectors in the caller's order."""
+
+    flows: Flows
+    walking_minutes: float
+    waiting_minutes: float
+    riding_minutes: float
+
+
+class Assignment(NamedTuple):
+    """Totals by origin, the loads if they were asked for, and the rounds that all blocks took."""
+
+    origins: Origins
+    loads: Loads | None
+    rounds: int
+
+
+class Solver:
+    """Holds a city in the kernel's layout, and its working memory. One thread may use it at a time."""
+
+    def __init__(
+        self, nodes: int, zone_xy: NDArray, walking: Pairs, connectors: Pairs, demand: Pairs, weights: Weights
+    ) -> None:
+        self._weights, self._zones = weights, len(zone_xy)
+        self._number = number_nodes(nodes, walking)
+        # The margin keeps a trip that costs exactly the cut-off, whatever float32 makes of it.
+        self._cutoff = min(weights.cutoff, 1e30) * (1 + 1e-6)
+        self._ceiling = self._cutoff * 1.001
+        least = float(np.spacing(np.float32(min(self._ceiling, _LARGEST_EXACT_LABEL))))
+        tail, head = self._number[walking.source], self._number[walking.target]
+        node = self._number[connectors.target]
+        self.walks = lay_out_walks(
+            Pairs(tail, head, np.maximum(walking.value * weights.walk, least)),
+            Pairs(connectors.source, node, connectors.value * weights.walk),
+            nodes,
+            self._zones,
+        )
+        self._walk_place = np.argsort(grouped_order(tail, head))
+        self._connector_place = np.argsort(grouped_order(connectors.source, node))
+        self._walk_minutes, self._connector_minutes = walking.value, connectors.value
+        self._trips = lay_out_trips(demand, zone_xy)
+        self._scratch = _new_scratch(nodes, 0)
+        price_walks(self.walks, self._trips, self._ceiling, self._scratch)
+
+    def network(self, start: NDArray, stops: NDArray, minutes: NDArray) -> Network:
+        """Directions laid end to end: number `d` calls at `stops[start[d]:start[d + 1]]`.
+
+        `minutes` holds the time from each call to the next, and 0 for a direction's last.
+        """
+        nodes, node = len(self._number), self._number[stops]
+        count = np.bincount(node, minlength=nodes) - np.bincount(node[start[1:] - 1], minlength=nodes)
+        # Stops with equally many slots follow each other, so the CPU foresees where their loops end.
+        by_count = np.argsort(np.minimum(count, 255).astype(np.uint8), kind="stable").astype(np.uint32)
+        network = Network(
+            start=start.astype(np.uint32),
+            node=node,
+            minutes=minutes.astype(np.float32),
+            slot=np.zeros(len(node), np.uint32),
+            stops=by_count[nodes - np.count_nonzero(count) :],
+            first_slot=np.zeros(nodes, np.uint32),
+            slot_count=count.astype(np.uint32),
+            direction=np.zeros(len(node) - len(start) + 1, np.uint32),
+        )
+        lay_out_slots(network, network.stops)
+        return network
+
+    def assign(
+        self, network: Network, frequency: NDArray, *, loading: bool = True, tolerance: float = TOLERANCE
+    ) -> Assignment:
+        """Assign all trips, with a frequency an hour for each direction."""
+        weights, calls = self._weights, len(network.node)
+        if len(self._scratch.cost) < calls:
+            self._scratch = _new_scratch(len(self._number), calls * 5 // 4)
+        rate = np.minimum(frequency / (60 * weights.headway_fraction * weights.wait), 1 / _SHORTEST_WAIT)
+        origins = Origins(*np.zeros((4, self._zones)))
+        sizes = (calls, calls, len(self._walk_minutes), *[len(self._connector_minutes)] * 2, 1)
+        flows = Flows(*(np.zeros(size * loading) for size in sizes))
+        rounds = assign_blocks(
+            self.walks,
+            self._trips,
+            network,
+            rate.astype(np.float32)[network.direction],
+            float(weights.boarding_penalty),
+            self._cutoff,
+            self._ceiling,
+            float(tolerance),
+            loading,
+            self._scratch,
+            origins,
+            flows,
+        )
+        return Assignment(origins, self._loads(network, origins, flows) if loading else None, rounds)
+
+    def _loads(self, network: Network, origins: Origins, flows: Flows) -> Loads:
+        if not np.isclose(flows.egress.sum(), origins.riding.sum(), rtol=1e-4):
+            self._scratch = _new_scratch(len(self._number), 0)
+            raise TndpError(
+                "Some riders could not be assigned: their trips cost thousands of minutes, too many to tell "
+                "their choices apart. Check the units of times and frequencies, or lower unsatisfied_penalty."
+            )
+        flows = flows._replace(
+            walking=flows.walking[self._walk_place],
+            access=flows.access[self._connector_place],
+            egress=flows.egress[self._connector_place],
+        )
+        walking = (
+            sum_of_products(flows.walking, self._walk_minutes)
+            + sum_of_products(flows.access + flows.egress, self._connector_minutes)
+            + float(origins.on_foot_cost.sum()) / self._weights.walk
+        )
+        waiting = float(flows.waiting_cost[0]) / self._weights.wait
+        return Loads(flows, walking, waiting, sum_of_products(flows.load, network.minutes))
+
+
+def sum_of_products(a: Sums, b: NDArray) -> float:
+    """A dot product that leaves out BLAS, whose order of adding depends on the CPU."""
+    return float((a * b).sum())
+
+
+def _new_scratch(nodes: int, calls: int) -> Scratch:
+    return Scratch(
+        label=zero_rows(nodes),
+        cost=zero_rows(calls),
+        changed=np.zeros(nodes, np.uint8),
+        pending=zero_rows(nodes),
+        share=zero_rows(nodes),
+        waiting=np.zeros(nodes, np.uint64),
+        arrived=np.zeros(nodes, np.uint64),
+        boards=np.zeros(calls, np.uint64),
+        alights=np.zeros(calls, np.uint64),
+        state=np.zeros(calls, np.uint8),
+    )

@@ -1,0 +1,131 @@
+"""Score plans on one city: set frequencies, assign, and price the result."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tndp.assignment.layout import Pairs
+from tndp.assignment.solver import Assignment, Solver, Weights
+from tndp.config import ModelSettings
+from tndp.evaluation.objective import overload, price
+from tndp.evaluation.results import Evaluation, Score, Terms
+from tndp.evaluation.supply import Supply
+from tndp.model import Instance, Line
+
+SETTLED_ROUNDS = 20
+SETTLED_TOLERANCE = 0.001
+
+
+class _Outcome(NamedTuple):
+    supply: Supply
+    frequency: NDArray[np.float64]  # by direction of the plan
+    assignment: Assignment
+    assignments: int
+
+
+class Evaluator:
+    """Holds one city, ready to score any plan. Results depend on the set of routes alone."""
+
+    def __init__(self, instance: Instance, model: ModelSettings) -> None:
+        self._model, self._fixed = model, instance.fixed_lines
+        self.solver = _solver(instance, model)
+        self._routes: dict[bytes, Any] = {}
+        demand = instance.demand
+        within = demand.origin == demand.destination
+        self._intrazonal = float(demand.trips[within].sum())
+        self._departures = np.bincount(demand.origin, demand.trips * ~within, len(instance.zones.ids))
+
+    def supply(self, plan: Sequence[Line]) -> Supply:
+        """The plan and the fixed lines as arrays."""
+        return Supply(plan, self._fixed, self._routes)
+
+    def score(self, plan: Sequence[Line]) -> Score:
+        """The objective of `evaluate`, to the bit, without the loads that only reports need."""
+        model = self._model
+        outcome = self._set_frequencies(
+            self.supply(plan), model.frequency_rounds, model.frequency_tolerance, model.overload_penalty > 0
+        )
+        costs = price(outcome.supply, outcome.frequency, outcome.assignment, model)
+        return Score(costs.objective, costs.fleet)
+
+    def evaluate(
+        self, plan: Sequence[Line], *, keep_frequencies: bool = False, settle: bool = False
+    ) -> Evaluation:
+        """Every term and load. `keep_frequencies` assigns once as given; `settle` runs many more rounds."""
+        model, supply = self._model, self.supply(plan)
+        if keep_frequencies:
+            frequency = supply.own_frequency()
+            network = self.solver.network(supply.start, supply.stops, supply.minutes)
+            assignment = self.solver.assign(network, np.append(frequency, supply.fixed_frequency))
+            return self._report(tuple(plan), _Outcome(supply, frequency, assignment, 1))
+        rounds, tolerance = model.frequency_rounds, model.frequency_tolerance
+        if settle:
+            rounds, tolerance = max(rounds, SETTLED_ROUNDS), min(tolerance, SETTLED_TOLERANCE)
+        outcome = self._set_frequencies(supply, rounds, tolerance, loads=True)
+        by_line = outcome.frequency[supply.first_direction[:-1]][np.argsort(supply.order)].tolist()
+        return self._report(tuple(map(Line.with_frequency, plan, by_line)), outcome)
+
+    def _set_frequencies(self, supply: Supply, rounds: int, tolerance: float, loads: bool) -> _Outcome:
+        """Alternate assignment and equation 5, ending on an assignment."""
+        model = self._model
+        network = self.solver.network(supply.start, supply.stops, supply.minutes)
+        frequency = np.full(len(supply.order), np.sqrt(model.min_frequency * model.max_frequency))
+        for done in range(1, rounds + 1):
+            by_direction = frequency[supply.line]
+            everything = np.append(by_direction, supply.fixed_frequency)
+            assignment = self.solver.assign(network, everything, loading=loads or done < rounds)
+            if assignment.loads is None:
+                break
+            needed = supply.peak(assignment.loads.flows.load) / (model.load_factor * model.vehicle_capacity)
+            needed = needed.clip(model.min_frequency, model.max_frequency)
+            if np.abs(needed - frequency).sum() <= tolerance * frequency.sum():
+                break
+            frequency = needed
+        return _Outcome(supply, by_direction, assignment, done)
+
+    def _report(self, lines: tuple[Line, ...], outcome: _Outcome) -> Evaluation:
+        supply, frequency, assignment, assignments = outcome
+        origins, loads = assignment.origins, assignment.loads
+        assert loads is not None
+        boardings = float(loads.flows.boardings.sum())
+        terms = Terms(
+            **price(supply, frequency, assignment, self._model)._asdict(),
+            boardings=boardings,
+            transfers=max(boardings - float(origins.riding.sum()), 0.0),
+            access_hours=loads.walking_minutes / 60,
+            waiting_hours=loads.waiting_minutes / 60,
+            in_vehicle_hours=loads.riding_minutes / 60,
+            overloaded_passenger_km=overload(supply, frequency, assignment, self._model),
+            trips=float(self._departures.sum()),
+            intrazonal_trips=self._intrazonal,
+        )
+        minutes = origins.cost - self._model.transfer_penalty * origins.riding
+        minutes += self._model.unsatisfied_penalty * origins.unsatisfied
+        zone_minutes = minutes / np.where(self._departures > 0, self._departures, np.nan)
+        by_line = supply.by_line(loads.flows.load)
+        return Evaluation(
+            terms, lines, by_line[: len(lines)], by_line[len(lines) :], zone_minutes, assignments
+        )
+
+
+def _solver(instance: Instance, model: ModelSettings) -> Solver:
+    links, connectors, demand = instance.links, instance.connectors, instance.demand
+    walkable = ~np.isnan(links.walk_minutes)
+    return Solver(
+        nodes=len(instance.nodes.ids),
+        zone_xy=instance.nodes.to_km(instance.zones.coordinates),
+        walking=Pairs(links.tail[walkable], links.head[walkable], links.walk_minutes[walkable]),
+        connectors=Pairs(connectors.zone, connectors.node, connectors.minutes),
+        demand=Pairs(demand.origin, demand.destination, demand.trips),
+        weights=Weights(
+            model.walk_weight,
+            model.wait_weight,
+            model.headway_fraction,
+            model.transfer_penalty,
+            model.unsatisfied_penalty,
+        ),
+    )
