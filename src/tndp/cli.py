@@ -6,6 +6,8 @@ import sys
 
 import typer
 
+from tndp.commands import importing
+from tndp.commands.evaluate import evaluate
 from tndp.commands.run import PASS_THROUGH, run
 from tndp.errors import TndpError
 
@@ -15,7 +17,9 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command()(evaluate)
 app.command(context_settings=PASS_THROUGH)(run)
+app.add_typer(importing.app, name="import")
 
 
 def main() -> None:

@@ -50,7 +50,9 @@ class ModelSettings(_Section):
     value_of_time: float = Field(3, ge=0, description="Cost of a rider's hour on board (C_u).")
     cost_per_km: float = Field(2.5, ge=0, description="Cost of a vehicle-km (C_km).")
     cost_per_hour: float = Field(30, ge=0, description="Cost of a vehicle-hour (C_h).")
-    overload_penalty: float = Field(0, ge=0, description="Cost of a passenger-km above a bus line's capacity.")
+    overload_penalty: float = Field(
+        0, ge=0, description="Cost of a passenger-km above a bus line's capacity."
+    )
     vehicle_capacity: float = Field(90, gt=0, description="Places in a bus (C_v).")
     load_factor: float = Field(1, gt=0, description="Share of the places that may be filled (fc_max).")
     min_frequency: float = Field(3, gt=0, description="Fewest buses an hour on a line (f_min).")

@@ -1,0 +1,68 @@
+"""The public functions. `tndp` exports them, and imports this module on first use."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from tndp.config import Config
+from tndp.evaluation.evaluator import Evaluator
+from tndp.evaluation.results import Evaluation
+from tndp.formats.instance import read_instance
+from tndp.formats.lines import read_lines, write_lines
+from tndp.model import Instance, Line, Plan
+from tndp.routes import pool as _pool
+from tndp.search.solve import Result, find_plan
+
+
+def load_instance(folder: str | Path) -> Instance:
+    """The instance in a folder of CSV files."""
+    return read_instance(Path(folder))
+
+
+def load_plan(path: str | Path, instance: Instance) -> Plan:
+    """The lines in a file like lines.csv."""
+    return read_lines(Path(path), instance)
+
+
+def save_plan(plan: Sequence[Line], instance: Instance, path: str | Path) -> None:
+    """Write lines so that `load_plan` and `tndp evaluate --lines` read them back."""
+    write_lines(tuple(plan), instance, Path(path))
+
+
+def evaluate(
+    instance: Instance,
+    plan: Sequence[Line] | None = None,
+    *,
+    config: Config | None = None,
+    keep_frequencies: bool = False,
+    settle: bool = False,
+) -> Evaluation:
+    """Score `plan`, or the existing network, beside the instance's fixed lines.
+
+    Frequencies are set by demand; `settle` runs that to convergence, and `keep_frequencies` skips it.
+    """
+    instance, plan = instance._with_plan(instance.existing if plan is None else plan)
+    evaluator = Evaluator(instance, (config or Config()).model)
+    return evaluator.evaluate(plan, keep_frequencies=keep_frequencies, settle=settle)
+
+
+def generate_routes(instance: Instance, *, config: Config | None = None) -> Plan:
+    """The pool of candidate routes."""
+    config = config or Config()
+    return _pool.generate_routes(instance, config.routes, config.model)
+
+
+def solve(
+    instance: Instance,
+    pool: Sequence[Line],
+    *,
+    lines: int,
+    algorithm: str = "annealing",
+    seed: int = 1,
+    config: Config | None = None,
+    workers: int = 1,
+) -> Result:
+    """Search for the best plan of `lines` lines. The result is the same for any number of `workers`."""
+    config = config or Config()
+    return find_plan(instance, pool, config, lines=lines, algorithm=algorithm, seed=seed, workers=workers)

@@ -1,0 +1,108 @@
+"""Simulated annealing: swap a line for one from the pool, or edit a route."""
+
+from __future__ import annotations
+
+import statistics
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from tndp.config import Config
+from tndp.formats.checkpoint import pack_line, unpack_line
+from tndp.model import Plan
+from tndp.search.problem import OVER_CAP, Move, Problem, Submit
+
+ITERATION = 50
+"""Evaluations in a row of the history."""
+
+# The temperature is a share of the median recent loss from a move, so it has the instance's own scale.
+FIRST_SHARE, LAST_SHARE = 0.1, 0.005
+REMEMBERED_LOSSES = 100
+# The chance of an edit grows: swaps find the corridors, and edits refine them.
+FIRST_EDITS, LAST_EDITS = 0.2, 0.8
+EDITED = "e"
+_TRIES = 20
+
+
+class Annealing:
+    """Tries a batch of moves on the current plan and takes the best that Metropolis' rule accepts."""
+
+    def __init__(self, problem: Problem, config: Config) -> None:
+        self.budget, self._batch = config.annealing.evaluations, config.annealing.batch
+        self._problem = problem
+        self._edit = problem.edit if config.annealing.edit_routes else None
+        self._movable = range(len(problem.kept), len(problem.kept) + problem.first.shape[1])
+        self._plan: Plan = ()
+        self._cost = np.inf
+        self._spent = 0
+        self._losses: list[float] = []
+        self._waiting: list[Move] = []
+
+    @property
+    def temperature(self) -> float:
+        """In the objective's units; 0 until some move has lost."""
+        share = FIRST_SHARE * (LAST_SHARE / FIRST_SHARE) ** (self._spent / self.budget)
+        return share * statistics.median(self._losses) if self._losses else 0.0
+
+    def iterate(self, submit: Submit, rng: np.random.Generator) -> dict[str, float]:
+        if not self._spent:
+            plans = self._problem.plans(self._problem.first[: self.budget])
+            costs = submit(plans)
+            self._plan, self._cost, self._spent = plans[np.argmin(costs)], float(costs.min()), len(plans)
+            return {}
+        end = min(self._spent + ITERATION, self.budget)
+        while self._spent < end:
+            self._step(min(self._batch, self.budget - self._spent), submit, rng)
+        return {"temperature": float(f"{self.temperature:.6g}")}
+
+    def _step(self, count: int, submit: Submit, rng: np.random.Generator) -> None:
+        moves = [move for move in self._waiting if self._is_new(move)][:count]
+        moves += [self._propose(rng) for _ in range(count - len(moves))]
+        plans = [
+            tuple(move.get(position, line) for position, line in enumerate(self._plan)) for move in moves
+        ]
+        costs = submit(plans)
+        changes = costs - self._cost
+        accepted = changes <= self.temperature * rng.standard_exponential(count)
+        if self._cost < OVER_CAP:
+            self._losses += changes[(changes > 0) & (costs < OVER_CAP)].tolist()
+            del self._losses[:-REMEMBERED_LOSSES]
+        self._spent += count
+        self._waiting = []
+        if accepted.any():
+            best, *others = (k for k in np.argsort(costs, kind="stable") if accepted[k])
+            self._plan, self._cost = plans[best], float(costs[best])
+            # Other gains are tried again on the new plan, so a large batch wastes little.
+            self._waiting = [moves[k] for k in others if changes[k] < 0 and not moves[k].keys() & moves[best]]
+
+    def _propose(self, rng: np.random.Generator) -> Move:
+        """A move that repeats no route; the empty move if there seems to be none."""
+        edits = FIRST_EDITS + (LAST_EDITS - FIRST_EDITS) * self._spent / self.budget
+        pool = self._problem.pool
+        for _ in range(_TRIES if self._movable else 0):
+            if self._edit and rng.random() < edits:
+                edited = self._edit(self._plan, self._movable, rng) or {}
+                move = {at: replace(x, name=x.name.removesuffix(EDITED) + EDITED) for at, x in edited.items()}
+            else:
+                move = {self._movable[rng.integers(len(self._movable))]: pool[rng.integers(len(pool))]}
+            if move and self._is_new(move):
+                return move
+        return {}
+
+    def _is_new(self, move: Move) -> bool:
+        return len({line._key for line in move.values()} - {line._key for line in self._plan}) == len(move)
+
+    def state(self) -> dict[str, Any]:
+        return {
+            "plan": [pack_line(line) for line in self._plan],
+            "cost": self._cost,
+            "spent": self._spent,
+            "losses": self._losses,
+            "waiting": [[(at, pack_line(line)) for at, line in move.items()] for move in self._waiting],
+        }
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self._plan = tuple(map(unpack_line, state["plan"]))
+        self._cost, self._spent, self._losses = state["cost"], state["spent"], state["losses"]
+        self._waiting = [{at: unpack_line(line) for at, line in move} for move in state["waiting"]]

@@ -1,0 +1,65 @@
+"""What an algorithm sees, and what it must offer."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tndp.model import Line, Plan
+
+Population = NDArray[np.int64]
+"""[individual, position]: positions in the pool, none twice in a row."""
+
+Submit = Callable[[Sequence[Plan]], NDArray[np.float64]]
+"""The costs of plans. Each plan counts as one evaluation."""
+
+Move = dict[int, Line]
+"""New routes, by their position in a plan."""
+
+Edit = Callable[[Plan, Sequence[int], np.random.Generator], Move | None]
+
+OVER_CAP = 1e18
+"""A plan over the fleet cap costs this for each bus: it ranks after all others, the smallest fleet first."""
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Choose routes to run beside the `kept` lines. All algorithms get the same `first` population."""
+
+    pool: Plan
+    kept: Plan
+    first: Population
+    edit: Edit | None = None
+
+    def plans(self, population: Population) -> list[Plan]:
+        """The whole plan of each individual, kept lines first."""
+        return [self.kept + tuple(self.pool[route] for route in row) for row in population.tolist()]
+
+
+class Algorithm(Protocol):
+    """A search that goes one iteration at a time."""
+
+    budget: int
+    """The evaluations of the whole run."""
+
+    def iterate(self, submit: Submit, rng: np.random.Generator) -> dict[str, float]:
+        """Submit this iteration's plans; return its own columns of the history."""
+
+    def state(self) -> dict[str, Any]:
+        """All that `restore` needs, as JSON values."""
+
+    def restore(self, state: dict[str, Any]) -> None:
+        """Go on from `state`."""
+
+
+def unused_routes(
+    used: NDArray[np.int64], pool_size: int, count: int, rng: np.random.Generator
+) -> Population:
+    """`count` different routes that are not in `used`, or all of them if there are fewer."""
+    free = np.ones(pool_size, bool)
+    free[used] = False
+    return rng.permutation(np.flatnonzero(free))[:count]

@@ -1,0 +1,74 @@
+"""Drive a long search: resume it, store it as it goes, and say how long it has left."""
+
+from __future__ import annotations
+
+import logging
+import time
+from collections.abc import Mapping
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+
+from tndp.errors import TndpError
+from tndp.formats.checkpoint import UnusableCheckpoint, read_checkpoint, write_checkpoint
+from tndp.search.loop import Search
+
+_log = logging.getLogger(__name__)
+
+_REPORT_SECONDS = 15
+# A checkpoint is due once the search has run this many times as long as the last one took to write.
+_WORK_PER_CHECKPOINT = 100
+
+
+class Checkpointed:
+    """Runs a search to its end. `seconds` is its running time, that before any resumption included."""
+
+    def __init__(self, path: Path, fingerprint: Mapping[str, Any]) -> None:
+        self._path, self._fingerprint = path, fingerprint
+        self.seconds = 0.0
+
+    def __call__(self, search: Search) -> None:
+        self._resume(search)
+        began = reported = due = time.monotonic()
+        seconds_before, evaluations_before = self.seconds, search.evaluations
+        while not search.finished:
+            search.iterate()
+            now = time.monotonic()
+            self.seconds = seconds_before + now - began
+            if now >= due or search.finished:
+                self._store(search)
+                due = now + _WORK_PER_CHECKPOINT * (time.monotonic() - now)
+            if now - reported >= _REPORT_SECONDS or search.finished:
+                _report(search, (now - began) / (search.evaluations - evaluations_before))
+                reported = now
+
+    def _resume(self, search: Search) -> None:
+        for leftover in self._path.parent.glob(f".{self._path.stem}.*.part*"):
+            leftover.unlink()
+        try:
+            state = read_checkpoint(self._path, self._fingerprint)
+            if state and state["evaluations"] > search.budget:
+                raise UnusableCheckpoint("it is from a longer run")
+        except UnusableCheckpoint as reason:
+            _log.warning("not using the checkpoint: %s; starting again", reason)
+            return
+        if state:
+            search.restore(state)
+            self.seconds = state["seconds"]
+            _log.info("resuming from the checkpoint at iteration %d", len(search.history))
+
+    def _store(self, search: Search) -> None:
+        try:
+            write_checkpoint(self._path, self._fingerprint, search.state() | {"seconds": self.seconds})
+        except OSError as error:
+            raise TndpError(
+                f"{self._path}: cannot write the checkpoint ({error.strerror}). The last one is kept: "
+                "make room or grant access, and run again to resume."
+            ) from error
+
+
+def _report(search: Search, seconds_each: float) -> None:
+    left = timedelta(seconds=round(seconds_each * (search.budget - search.evaluations)))
+    best = f"best {search.best_objective:,.0f}" if search.best else f"smallest fleet {search.smallest_fleet}"
+    done = f"iteration {len(search.history)}, {search.evaluations:,} of {search.budget:,} evaluations"
+    _log.info("%s, %s, %.1f ms each, %s left", done, best, 1000 * seconds_each, left)

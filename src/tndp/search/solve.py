@@ -1,0 +1,67 @@
+"""One search, from a city and a pool to its best plan."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from tndp.config import Config
+from tndp.errors import TndpError
+from tndp.evaluation.batch import BatchScorer
+from tndp.evaluation.results import Terms
+from tndp.model import Instance, Line, Plan
+from tndp.search.algorithms import ALGORITHMS
+from tndp.search.loop import Search
+from tndp.search.scenario import pose, random_stream
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The best plan with its frequencies, its terms as searched and tightly settled, and a row an iteration."""
+
+    plan: Plan
+    terms: Terms
+    settled: Terms
+    history: list[dict[str, float]]
+
+
+def run_to_end(search: Search) -> None:
+    """Iterate until the budget is spent."""
+    while not search.finished:
+        search.iterate()
+
+
+def find_plan(
+    instance: Instance,
+    pool: Sequence[Line],
+    config: Config,
+    *,
+    lines: int,
+    algorithm: str,
+    seed: int,
+    workers: int = 1,
+    drive: Callable[[Search], None] = run_to_end,
+) -> Result:
+    """Search for the best plan of `lines` lines. `drive` may add checkpoints and progress to `run_to_end`."""
+    if algorithm not in ALGORITHMS:
+        raise TndpError(f"There is no algorithm {algorithm!r}. Use one of {', '.join(ALGORITHMS)}.")
+    if lines < 1 or seed < 0:
+        raise TndpError("`lines` must be 1 or more, and `seed` 0 or more.")
+    with BatchScorer(instance, config.model, pool, workers) as score:
+        problem = pose(instance, pool, config, score.evaluator, lines, seed)
+        rng = random_stream(seed, lines, algorithm)
+        search = Search(ALGORITHMS[algorithm](problem, config), score, rng, config.search.max_fleet)
+        drive(search)
+    if search.best is None:
+        raise TndpError(
+            f"No plan of {lines} lines keeps search.max_fleet = {config.search.max_fleet}: the smallest fleet "
+            f"found is {search.smallest_fleet}. Raise the cap, lower `lines` or model.max_frequency, or search longer."
+        )
+    plan = problem.kept + tuple(sorted(search.best[len(problem.kept) :], key=_natural_order))
+    best = score.evaluator.evaluate(plan)
+    return Result(best.lines, best.terms, score.evaluator.evaluate(plan, settle=True).terms, search.history)
+
+
+def _natural_order(line: Line) -> tuple[str, bytes]:
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), line.name), line._key
