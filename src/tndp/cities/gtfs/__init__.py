@@ -1,0 +1,1 @@
+"""From GTFS feeds to the stops and lines of one date and time window."""

@@ -1,0 +1,31 @@
+"""What an import kept, what it left out and why, and what the user should know."""
+
+from __future__ import annotations
+
+
+class Summary:
+    """Notes gathered along the way, printed in sections."""
+
+    def __init__(self) -> None:
+        self._sections: dict[str, list[str]] = {"Kept": [], "Left out": [], "Warnings": []}
+
+    def kept(self, text: str) -> None:
+        """Note what is in the instance."""
+        self._sections["Kept"].append(text)
+
+    def left_out(self, count: float, text: str) -> None:
+        """Note `count` things that are not in the instance, if there are any."""
+        if count:
+            self._sections["Left out"].append(f"{count:,.0f} {text}")
+
+    def warn(self, text: str) -> None:
+        """Note what may mislead, or is still missing."""
+        self._sections["Warnings"].append(text)
+
+    def __str__(self) -> str:
+        sections = [
+            "\n".join([title, *(f"  {note}" for note in notes)])
+            for title, notes in self._sections.items()
+            if notes
+        ]
+        return "\n".join(sections)

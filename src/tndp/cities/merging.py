@@ -1,0 +1,23 @@
+"""Nearby stops become one node."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from tndp.model.instance import Floats
+
+
+def merge_nearby(xy: Floats, weight: NDArray, km: float) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Heaviest first, each point that is still free takes the free points within `km`, so no chains form.
+
+    Returns the points that became centres, and for every point the position of its centre among them.
+    """
+    tree = KDTree(xy)
+    centre = np.full(len(xy), -1)
+    for point in np.argsort(-weight, kind="stable"):
+        if centre[point] < 0:
+            near = np.array(tree.query_ball_point(xy[point], km))
+            centre[near[centre[near] < 0]] = point
+    return np.unique(centre, return_inverse=True)
