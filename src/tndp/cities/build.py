@@ -15,9 +15,14 @@ from tndp.model import Instance
 
 
 def build_instance(city: CitySettings, cache: Path | None = None) -> Instance:
-    """Generate, build or read the city. Downloads go to `cache`, by default the user's cache folder."""
+    """Generate, build or read the city."""
     if city.path is not None:
         return read_instance(Path(city.path))
     if city.source == "rome":
-        return build_rome({file: fetch(file, cache or user_cache_path("tndp") / "data") for file in FILES})
+        return build_rome(rome_files(cache))
     return generate_city(city.zones, city.seed)
+
+
+def rome_files(cache: Path | None = None) -> dict[str, Path]:
+    """Rome's public files. Downloads go to `cache`, by default in the user's cache folder."""
+    return {file: fetch(file, cache or user_cache_path("tndp") / "data") for file in FILES}

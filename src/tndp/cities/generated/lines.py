@@ -16,6 +16,7 @@ RAIL_SPEED = 36
 RAIL_FREQUENCY = 12.0
 # Straight-line km between the ends of a bus line.
 BUS_SPAN_KM = (3.5, 12.0)
+LONGEST_RUN_MINUTES = 50
 BUS_FREQUENCIES = np.array([3, 4, 5, 6, 8, 10, 12, 15, 20])
 TRIP_ENDS_PER_BUS = 400
 
@@ -48,37 +49,42 @@ def bus_lines(
 ) -> tuple[Line, ...]:
     """A network that grew line by line: from each zone in turn to somewhere that its people go."""
     zones = int(connectors.zone.max()) + 1
-    stops = np.split(connectors.node, np.searchsorted(connectors.zone, np.arange(1, zones)))
+    stops = np.searchsorted(connectors.zone, np.arange(zones + 1))
     rows = np.searchsorted(demand.origin, np.arange(zones + 1))
-    wanted = round(3.9 * zones**0.75)
+    wanted, planner = round(3.9 * zones**0.75), _Planner(len(xy), links)
     routes: dict[frozenset[int], Line] = {}
     for origin in np.resize(rng.permutation(zones), 5 * wanted):
-        start, ends = rng.choice(stops[origin]), _one_stop_each(rng, connectors, zones)
+        stop_in = connectors.node[rng.integers(stops[:-1], stops[1:])]
         row = slice(rows[origin], rows[origin + 1])
-        ends = ends[demand.destination[row]]
+        start, ends = int(stop_in[origin]), stop_in[demand.destination[row]]
         span = np.hypot(*(xy[ends] - xy[start]).T)
         weight = demand.trips[row] * span * ((span >= BUS_SPAN_KM[0]) & (span <= BUS_SPAN_KM[1]))
         if not weight.any():
             continue
-        pair = int(start), int(rng.choice(ends, p=weight / weight.sum()))
-        if frozenset(pair) not in routes:
-            routes[frozenset(pair)] = _wandering_route(rng, len(xy), links, str(len(routes) + 1), *pair)
+        end = int(rng.choice(ends, p=weight / weight.sum()))
+        if frozenset((start, end)) not in routes and all(paths := planner.there_and_back(rng, start, end)):
+            routes[frozenset((start, end))] = route_along(links, str(len(routes) + 1), paths)
         if len(routes) == wanted:
             break
     return _with_frequencies(list(routes.values()), demand, zone_of, zones)
 
 
-def _one_stop_each(rng: Generator, connectors: Connectors, zones: int) -> np.ndarray:
-    bounds = np.searchsorted(connectors.zone, np.arange(zones + 1))
-    return connectors.node[rng.integers(bounds[:-1], bounds[1:])]
+class _Planner:
+    """Seeks the quickest way but misjudges every street afresh for each line, so that lines differ."""
 
+    def __init__(self, nodes: int, links: Links) -> None:
+        # A street's two links are adjacent and share one error: the way back differs only at one-way streets.
+        street = np.where(np.isnan(links.bus_minutes), np.nan, np.arange(len(links.tail)) // 2 + 1)
+        self._street = graph_of(nodes, links.tail, links.head, street).data.astype(int) - 1
+        self._graph = graph_of(nodes, links.tail, links.head, links.bus_minutes)
+        self._minutes = self._graph.data
 
-def _wandering_route(rng: Generator, nodes: int, links: Links, name: str, start: int, end: int) -> Line:
-    """The quickest way there and back by a planner who misjudges each street, so that lines differ."""
-    # A street's two links are adjacent and share one error: the way back differs only at one-way streets.
-    error = np.repeat(rng.uniform(0.4, 1.6, len(links.tail) // 2), 2)
-    graph = graph_of(nodes, links.tail, links.head, links.bus_minutes * error)
-    return route_along(links, name, [cheapest_path(graph, start, end), cheapest_path(graph, end, start)])
+    def there_and_back(self, rng: Generator, start: int, end: int) -> list[list[int]]:
+        """Two paths; one is empty if it seems to take too long."""
+        self._graph.data = self._minutes * rng.uniform(0.4, 1.6, self._street.max() + 1)[self._street]
+        return [
+            cheapest_path(self._graph, *ends, LONGEST_RUN_MINUTES) for ends in ((start, end), (end, start))
+        ]
 
 
 def _with_frequencies(

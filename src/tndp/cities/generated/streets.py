@@ -54,7 +54,7 @@ def lay_streets(rng: Generator, land: Land, xy: Floats, on_main_road: np.ndarray
     a, b = _neighbours(xy)
     length = np.hypot(*(xy[a] - xy[b]).T)
     middle = (xy[a] + xy[b]) / 2
-    # A street passes no third stop closely. Side streets keep further off, which leaves blocks, not triangles.
+    # A street passes no third stop closely. Side streets keep further off, so blocks are not triangles.
     clearance = KDTree(xy).query(middle, k=3)[0][:, 2] / length
     main = (clearance > 0.5) & on_main_road[a] & on_main_road[b]
     north = land.north_of_river(xy) > 0

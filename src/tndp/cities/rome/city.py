@@ -34,7 +34,7 @@ FILES = (
 )
 TRIPS = 230_000
 # Per km. Calibrated once, on the existing network, by benchmarks/calibrate_rome.py.
-DECAY = 0.1
+DECAY = 0.13
 
 
 def build_rome(paths: Mapping[str, Path], decay: float = DECAY) -> Instance:
