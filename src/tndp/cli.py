@@ -7,7 +7,9 @@ import sys
 import typer
 
 from tndp.commands import importing
+from tndp.commands.check import check
 from tndp.commands.evaluate import evaluate
+from tndp.commands.export import export
 from tndp.commands.run import PASS_THROUGH, run
 from tndp.errors import TndpError
 
@@ -17,7 +19,9 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command()(check)
 app.command()(evaluate)
+app.command()(export)
 app.command(context_settings=PASS_THROUGH)(run)
 app.add_typer(importing.app, name="import")
 

@@ -5,15 +5,14 @@ from __future__ import annotations
 import csv
 import io
 import re
-import warnings
-import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import repeat
 from pathlib import Path
 
 from tndp.errors import Fault, InputError
 from tndp.formats.encoding import read_text
-from tndp.formats.numbers import format_number
+from tndp.formats.workbook import read_sheets
 
 HEADER_WITHIN = 50
 _SEPARATORS = ",;\t|"
@@ -58,6 +57,15 @@ class Grid:
             Fault(self.path, count + 1, "a quotation mark is never closed", "Close or remove it")
         )
 
+    def plain_cells(self, first: int, width: int) -> list[str] | None:
+        """All cells from row `first` on, if each row has `width` and none is quoted: the quick, usual case."""
+        if self.sheet or '"' in self.text:
+            return None
+        lines = self.text.rstrip("\n").split("\n")[first:]
+        if set(map(str.count, lines, repeat(self.separator))) != {width - 1}:
+            return None
+        return self.separator.join(lines).split(self.separator)
+
     def _reader(self, text: str) -> Iterator[list[str]]:
         return csv.reader(io.StringIO(text), delimiter=self.separator, skipinitialspace=True)
 
@@ -68,7 +76,7 @@ def read_grids(path: Path) -> list[Grid]:
         with path.open("rb") as file:
             start = file.read(4)
         if start == b"PK\3\4":
-            return _read_workbook(path)
+            return [Grid(path, sheet=name, cells=cells) for name, cells in read_sheets(path).items()]
         if start == _OLD_EXCEL:
             raise InputError(
                 Fault(path, None, "this is an old or locked Excel file", "Save it as xlsx or CSV")
@@ -76,30 +84,3 @@ def read_grids(path: Path) -> list[Grid]:
     text = read_text(path)
     stated = re.match(r'"?sep=(.)"?\s*\n', text)
     return [Grid(path, separator, text) for separator in (stated[1] if stated else _SEPARATORS)]
-
-
-def _read_workbook(path: Path) -> list[Grid]:
-    try:
-        import openpyxl
-    except ImportError:
-        remedy = "Install it with `pip install 'tndp[geo]'`, or save the sheet as CSV"
-        raise InputError(Fault(path, None, "reading xlsx needs openpyxl", remedy)) from None
-    try:
-        with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
-            grids = []
-            for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
-                sheet.reset_dimensions()  # Some programs state a wrong size.
-                cells = tuple([_cell_text(value) for value in row] for row in sheet.values)
-                if sheet.sheet_state == "visible":
-                    grids.append(Grid(path, sheet=sheet.title, cells=cells))
-            return grids
-    except (zipfile.BadZipFile, KeyError, ValueError, SyntaxError, OSError):
-        raise InputError(
-            Fault(path, None, "this is not a readable workbook", "Save it as xlsx or CSV")
-        ) from None
-
-
-def _cell_text(value: object) -> str:
-    if isinstance(value, float):
-        return format_number(value)
-    return "" if value is None else str(value)

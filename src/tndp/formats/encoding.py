@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import codecs
 import logging
+import re
+import unicodedata
 from pathlib import Path
 
 from tndp.errors import Fault, InputError
+from tndp.formats.findings import some
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -15,6 +18,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 874, 932, 936, 949, 950)]
+# What other code pages look like when taken for the Western one: runs of accents, or signs inside words.
+_NOT_WESTERN = re.compile(r"[^\0-\x7f]{4}|[£¥³¹¼½¾¿¯Ÿ]\w|\w[£¥¹¼¾¿¡¯Ÿ]|[\ufffd¤¦¨¬¶¸ƒˆ˜†‡]")
 _REMEDY = "Save the file as UTF-8 (in a spreadsheet, 'CSV UTF-8')"
 
 
@@ -27,7 +33,8 @@ def read_text(path: Path) -> str:
     if "\0" in text:
         raise InputError(Fault(path, None, "this is not a text file", _REMEDY))
     # Files joined end to end carry marks in the middle; DOS tools end a file with Ctrl-Z.
-    return text.replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    return unicodedata.normalize("NFC", text)
 
 
 def _decode(data: bytes, path: Path) -> str:
@@ -38,9 +45,33 @@ def _decode(data: bytes, path: Path) -> str:
         row = data.count(b"\n", 0, error.start) + 1
         if marked or b"\0" in data:
             raise InputError(Fault(path, row, f"this is not {marked or 'readable'} text", _REMEDY)) from None
-    text = data.decode("cp1252", errors="replace")
-    logging.getLogger(__name__).warning("warning: %s", Fault(path, row, "read as Windows-1252", _REMEDY))
+    text, name = _guess(data)
+    sample = re.findall(r"[^\n,;\t]{0,20}[^\0-\x7f][^\r\n,;\t]{0,20}", text)[:1]
+    if "\ufffd" in text:
+        raise InputError(Fault(path, row, "this is not UTF-8, and its code page is unknown", _REMEDY))
+    problem = f"this is not UTF-8; it was read as {name}, which gives {some(sample)}"
+    logging.getLogger(__name__).warning(
+        "warning: %s", Fault(path, row, problem, f"{_REMEDY} if that is wrong")
+    )
     return text
+
+
+def _guess(data: bytes) -> tuple[str, str]:
+    """The likeliest text and the name of its encoding. A file does not state its code page."""
+    mixed = data.decode("utf-8", errors="surrogateescape")
+    stray = re.compile("[\udc80-\udcff]")
+    if 2 * len(stray.findall(mixed)) <= len(re.findall(r"[^\0-\x7f]", mixed)):
+        text = stray.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", errors="replace"), mixed)
+        return text, "UTF-8 with some letters in code page cp1252"
+    western = data.decode("cp1252", errors="replace")
+    if _NOT_WESTERN.search(western):
+        from charset_normalizer import from_bytes
+
+        # Digits and separators would drown the few words that tell.
+        words = b" ".join(cell for cell in re.split(rb"[\r\n,;\t]", data) if not cell.isascii())
+        if best := from_bytes(words, cp_isolation=_CODE_PAGES, threshold=0.5).best():
+            return data.decode(best.encoding, errors="replace"), f"code page {best.encoding}"
+    return western, "code page cp1252"
 
 
 def _bare_utf16(data: bytes) -> str | None:

@@ -13,7 +13,7 @@ SHOWN_PER_KIND = 10
 
 
 class Faults:
-    """Faults in the order found. Those of one file with one remedy are a kind; only the first few are kept."""
+    """Faults by kind, which is their file and remedy. Only the first few of a kind are kept."""
 
     def __init__(self) -> None:
         self._kinds: dict[tuple[str, str], list[Fault]] = {}

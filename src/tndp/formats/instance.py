@@ -22,9 +22,17 @@ FILES = ("nodes.csv", "links.csv", "zones.csv", "connectors.csv", "demand.csv", 
 _KEYS = ("format_version", "name", "credits", "demand")
 
 
-def read_instance(folder: Path, findings: Findings | None = None) -> Instance:
-    """Read an instance, or raise one InputError with all its faults. Warnings go to `findings`."""
-    folder, findings = Path(folder), findings or Findings()
+def read_instance(folder: Path) -> Instance:
+    """Read an instance, or raise one InputError with all its faults."""
+    findings = Findings()
+    instance = parse_instance(Path(folder), findings)
+    findings.raise_errors()
+    assert instance
+    return instance
+
+
+def parse_instance(folder: Path, findings: Findings) -> Instance | None:
+    """Note every error and warning; the instance, if there is no error."""
     if not folder.is_dir():
         remedy = "Give the folder that holds nodes.csv, links.csv and demand.csv"
         raise InputError(Fault(folder, None, "there is no such folder", remedy))
@@ -44,13 +52,13 @@ def read_instance(folder: Path, findings: Findings | None = None) -> Instance:
     if (folder / "lines.csv").exists():
         with findings.collect():
             lines = parse_lines(folder / "lines.csv", nodes, links, findings)
-    findings.raise_errors()
-    assert nodes and links and zoning and demand
+    if findings.errors or not (nodes and links and zoning and demand):
+        return None
     return Instance(nodes, links, *zoning, demand, lines, **about)
 
 
 def _read_about(path: Path, findings: Findings) -> dict[str, Any]:
-    """Name, credits and kind of demand. A newer format stops the reading, as its other faults would mislead."""
+    """Name, credits and kind of demand. A newer format stops the reading: other faults would mislead."""
     about = {}
     if path.exists():
         with findings.collect():

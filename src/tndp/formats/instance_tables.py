@@ -37,6 +37,7 @@ def read_nodes(path: Path, findings: Findings) -> Nodes:
         if len(node.split()) > 1:
             remedy = "Use `_` instead: spaces separate the stops of a line"
             table.error(row, f"node id {quoted(node)} holds a space", remedy)
+    table.warn_of_misspelt("name", "terminal")
     terminal = table.flags("terminal", blank=True)
     return Nodes(tuple(ids), _coordinates(table, geographic), geographic, tuple(table.text("name")), terminal)
 

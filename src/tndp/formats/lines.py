@@ -27,6 +27,7 @@ def read_lines(path: Path, instance: Instance) -> tuple[Line, ...]:
 def parse_lines(path: Path, nodes: Nodes | None, links: Links | None, findings: Findings) -> tuple[Line, ...]:
     """The sound lines, with all faults noted. Without nodes or links, only what needs neither is checked."""
     table = read_table(path, COLUMNS[:-1], findings=findings)
+    table.warn_of_misspelt("minutes")
     names, labels = table.ids("line"), table.text("direction")
     modes = [mode.lower() or "bus" for mode in table.text("mode")]
     fixed = table.flags("fixed", blank=False).tolist()

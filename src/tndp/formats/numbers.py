@@ -24,13 +24,16 @@ _TO_PLAIN = {
     ".": str.maketrans("", "", "," + _SPACES),
     ",": str.maketrans(",", ".", "." + _SPACES),
 }
+# The minus sign, and the full-width digits and marks of East Asian keyboards.
+_TO_ASCII = {0x2212: ord("-")} | {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1A)}
 # The only form that is a number under both marks, and not the same one.
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
 def parse_number(text: str, mark: str) -> float:
     """The value with `mark` as the decimal mark; NaN if it is not a finite number."""
-    text = text.replace("\u2212", "-")
+    if not text.isascii():
+        text = text.translate(_TO_ASCII)
     if not _PATTERNS[mark].fullmatch(text):
         return math.nan
     value = float(text.translate(_TO_PLAIN[mark]))
@@ -42,7 +45,7 @@ def parse_numbers(texts: Sequence[str], mark: str) -> Floats:
     joined = "".join(texts)
     if mark == "." and joined.isascii() and "_" not in joined:
         with suppress(ValueError):
-            values = np.array([float(text or "nan") for text in texts], dtype=np.float64)
+            values = np.fromiter(map(float, [text or "nan" for text in texts]), np.float64, len(texts))
             return np.where(np.isfinite(values), values, np.nan)
     return np.array([parse_number(text, mark) for text in texts], dtype=np.float64)
 

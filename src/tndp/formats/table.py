@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import csv
+import difflib
 import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain, islice, repeat
 from pathlib import Path
 
 import numpy as np
@@ -17,9 +18,11 @@ from tndp.errors import Fault, InputError
 from tndp.formats.atomic import write_text
 from tndp.formats.cells import Grid, read_grids
 from tndp.formats.findings import Findings, quoted, some
-from tndp.formats.numbers import format_number, parse_numbers, reads_either_way, shown_mark
+from tndp.formats.numbers import format_number, parse_number, parse_numbers, reads_either_way, shown_mark
+from tndp.formats.workbook import StoredNumber
 from tndp.model.instance import Floats, Indices
 
+TOTALS = ("total", "totals", "total:", "sum", "grand total")
 _FORMULA = re.compile(r"'*[=+\-@]")
 _PLAIN_NUMBER = re.compile(r"-\d+(\.\d+)?(e[+-]?\d+)?")
 _FLAGS = dict.fromkeys(("1", "1.0", "1,0", "true", "yes", "y"), True) | dict.fromkeys(
@@ -51,6 +54,13 @@ class Table:
         """Note something suspect in the data row at `position`."""
         self.findings.warnings.add(self.path, self.rows[position], problem, remedy)
 
+    def warn_of_misspelt(self, *optional: str) -> None:
+        """An optional column under a wrong name would be ignored like any extra one."""
+        for name in optional:
+            if name not in self and (close := difflib.get_close_matches(name, self.columns, 1, 0.75)):
+                remedy = f"Call it `{name}` if you meant that"
+                self.findings.warnings.add(self.path, None, f"column {quoted(close[0])} is not used", remedy)
+
     def raise_errors(self) -> None:
         self.findings.raise_errors()
 
@@ -72,7 +82,7 @@ class Table:
     def positions(self, column: str, index: Mapping[str, int], what: str, source: str) -> Indices:
         """Where each id is in `index`, which holds the `what`s of the file `source`; -1 if it is not."""
         texts = self.text(column)
-        found = np.array([index.get(text, -1) for text in texts], dtype=np.int32)
+        found = np.fromiter(map(index.get, texts, repeat(-1)), np.int32, len(texts))
         for position in np.flatnonzero(found < 0).tolist():
             problem = f"unknown {what} {quoted(texts[position])} in `{column}`"
             self.error(position, problem, f"Correct the id or add the {what} to {source}")
@@ -87,7 +97,7 @@ class Table:
         return np.array([_FLAGS.get(text.lower(), blank) for text in texts], dtype=np.bool_)
 
     def numbers(self, column: str, *, blank: float | None = None, signed: bool = False) -> Floats:
-        """Finite numbers, not negative unless `signed`. An empty cell is `blank`, or a fault if that is None."""
+        """Finite numbers, not negative unless `signed`. An empty cell is `blank` or, if None, a fault."""
         return self.convert(f"`{column}`", self.text(column), range(len(self)), blank=blank, signed=signed)
 
     def number_lists(self, column: str) -> list[list[float]]:
@@ -107,8 +117,12 @@ class Table:
         signed: bool = False,
     ) -> Floats:
         """Numbers from cells that share a decimal mark; `owners` are the positions of their rows."""
-        mark = self._decimal_mark(label, texts, owners)
-        values = parse_numbers(texts, mark)
+        if self.separator:
+            mark = self._decimal_mark(label, texts, owners)
+            values = parse_numbers(texts, mark)
+        else:
+            mark = self._decimal_mark(label, _typed(texts), owners)
+            values = np.array([parse_number(t, "." if isinstance(t, StoredNumber) else mark) for t in texts])
         for at in np.flatnonzero(np.isnan(values) | ((values < 0) & (not signed))).tolist():
             if not texts[at] and blank is not None:
                 values[at] = blank
@@ -117,22 +131,29 @@ class Table:
         return values
 
     def _decimal_mark(self, label: str, texts: Sequence[str], owners: Sequence[int]) -> str:
-        if not self.separator or (self.separator == "," and "," not in "".join(texts)):
+        """The mark that the column shows; failing that, the one that the rest of the table shows."""
+        if self.separator == "," and "," not in "".join(texts):
             return "."
         if mark := shown_mark(texts):
             return mark
         doubtful = next((at for at, text in enumerate(texts) if reads_either_way(text)), None)
         if doubtful is None:
             return "."
-        if mark := shown_mark(chain.from_iterable(self.columns.values())):
-            return mark
         text = texts[doubtful]
-        usual = "," if self.separator == ";" else "."
-        if usual not in text:
+        mark = shown_mark(_typed(chain.from_iterable(self.columns.values())))
+        if self.separator == ";" and "," in text:
+            # Semicolons go with decimal commas, so a point elsewhere raises a doubt and does not settle it.
+            mark = None if mark == "." else ","
+        if mark is None:
             problem = f"{label} is {text}, where {text[-4]!r} may mark decimals or thousands"
-            remedy = f"Write thousands with no mark, and decimals with {usual!r}"
-            self.error(owners[doubtful], problem, remedy)
-        return usual
+            self.error(
+                owners[doubtful], problem, "Write thousands with no mark, or add a zero to one decimal"
+            )
+        return mark or "."
+
+
+def _typed(texts: Iterable[str]) -> list[str]:
+    return ["" if isinstance(text, StoredNumber) else text for text in texts]
 
 
 def _number_fault(label: str, text: str, value: float, mark: str) -> tuple[str, str]:
@@ -201,30 +222,47 @@ def _find_header(
 def table_below(grid: Grid, start: int, names: Sequence[str], findings: Findings) -> Table:
     """The rows after the header at `start`, in columns called `names`; those with no name are dropped."""
     width = len(names)
-    cells: list[str] = []
-    rows = []
-    for number, row in enumerate(islice(grid.rows(), start + 1, None), start + 2):
-        if len(row) != width:
-            if grid.separator and "".join(row[width:]).strip():
-                remedy = f"Put text that holds {grid.separator!r} in quotes, and check for decimal commas"
-                findings.errors.add(grid.path, number, f"{len(row)} cells under {width} headings", remedy)
-            row = (row + [""] * width)[:width]
-        if row[0].strip() or "".join(row).strip():
-            cells += row
-            rows.append(number)
+    cells = grid.plain_cells(start + 1, width)
+    if cells and all(map(str.strip, cells[::width])):
+        rows: Sequence[int] = range(start + 2, start + 2 + len(cells) // width)
+    else:
+        cells, rows = _filled_rows(grid, start, width, findings)
     columns: dict[str, list[str]] = {}
     for position, name in enumerate(names):
-        column = _clean(cells[position::width])
+        column = cells[position::width] if grid.sheet else list(map(str.strip, cells[position::width]))
+        if "'" in "".join(column):
+            column = [cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell for cell in column]
         if name and columns.setdefault(name, column) != column:
             findings.errors.add(grid.path, start + 1, f"two columns are called {quoted(name)}", "Rename one")
+    if _ends_in_totals(list(columns.values())):
+        findings.warnings.add(grid.path, rows[-1], "this row of totals is left out", "Remove it")
+        columns, rows = {name: column[:-1] for name, column in columns.items()}, rows[:-1]
     return Table(grid.path, columns, rows, grid.separator, findings)
 
 
-def _clean(cells: list[str]) -> list[str]:
-    cells = list(map(str.strip, cells))
-    if "'" in "".join(cells):
-        return [cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell for cell in cells]
-    return cells
+def _filled_rows(grid: Grid, start: int, width: int, findings: Findings) -> tuple[list[str], list[int]]:
+    """The cells of the rows that are not empty, `width` for each, and those rows' numbers."""
+    cells: list[str] = []
+    rows = []
+    for number, row in enumerate(islice(grid.rows(), start + 1, None), start + 2):
+        if grid.separator and "".join(row[width:]).strip():
+            remedy = f"Put text that holds {grid.separator!r} in quotes, and check for decimal commas"
+            findings.errors.add(grid.path, number, f"{len(row)} cells under {width} headings", remedy)
+        if "".join(row[:width]).strip():
+            cells += (row + [""] * (width - len(row)))[:width]
+            rows.append(number)
+    return cells, rows
+
+
+def _ends_in_totals(columns: Sequence[Sequence[str]]) -> bool:
+    """Whether the last row says `Total` and holds a column's sum: the word alone might be an id or a name."""
+    last = [column[-1] for column in columns if len(column) > 2 and column[-1]]
+    if not last or last[0].casefold() not in TOTALS:
+        return False
+    numbers = (parse_numbers(column, shown_mark(column) or ".") for column in columns)
+    return any(
+        values[-1] > 0 and np.isclose(np.nansum(values[:-1]), values[-1], rtol=1e-3) for values in numbers
+    )
 
 
 def spreadsheet_text(text: str) -> str:
