@@ -122,6 +122,31 @@ class AnnealingSettings(_Section):
     edit_routes: bool = Field(True, description="Edit routes too; if false, only swap them with the pool's.")
 
 
+class BenchmarkLimits(_Section):
+    """The route sets allowed on one benchmark network, and the budget of a run."""
+
+    routes: int = Field(ge=2, description="Routes in a set.")
+    min_nodes: int = Field(ge=2, description="Fewest nodes in a route.")
+    max_nodes: int = Field(ge=2, description="Most nodes in a route.")
+    evaluations: int = Field(ge=1, description="Moves that a run tries.")
+
+    @model_validator(mode="after")
+    def _limits_in_order(self) -> Self:
+        self._check_order("min_nodes", "max_nodes")
+        return self
+
+
+class BenchmarkSettings(_Section):
+    """The literature's benchmark. If set, the workflow runs it for each seed, in place of a city."""
+
+    instances: dict[Literal["mandl1", "mumford0", "mumford1", "mumford2", "mumford3"], BenchmarkLimits] = (
+        Field(
+            min_length=1,
+            description="For each network: `routes`, `min_nodes`, `max_nodes` and `evaluations`.",
+        )
+    )
+
+
 class Config(_Section):
     """A whole experiment: one search for each number of lines, algorithm and seed."""
 
@@ -140,6 +165,7 @@ class Config(_Section):
     pso: PsoSettings = PsoSettings()
     ga: GaSettings = GaSettings()
     annealing: AnnealingSettings = AnnealingSettings()
+    benchmarks: BenchmarkSettings | None = None
 
     @field_validator("lines", "algorithms", "seeds")
     @classmethod
