@@ -35,6 +35,7 @@ def open_map(browser, tmp_path):
         folders = write_scenario(tmp_path, instance, **options)
         write_interactive_map(folders, tmp_path / "instance", ModelSettings(), path)
         page.goto(path.as_uri())
+        page.wait_for_function("window.tndp !== undefined")
         return page
 
     yield visit
@@ -47,6 +48,7 @@ def pixel(page, first, second, share=0.5):
     """The place on the screen that lies `share` of the way from one node to another."""
     return page.evaluate(
         """([first, second, share]) => {
+            const { map, data } = window.tndp;
             const [a, b] = [first, second].map((node) => map.latLngToContainerPoint(data.points[node]));
             const box = map.getContainer().getBoundingClientRect();
             return [box.x + a.x + share * (b.x - a.x), box.y + a.y + share * (b.y - a.y)];
@@ -73,9 +75,10 @@ def test_switching_networks_and_clicking_a_line(open_map, geographic):
     assert "Demand is modelled" in page.inner_text("#about")
     page.mouse.click(*pixel(page, 0, 1))
     assert "Line North" in page.inner_text("#profile")
+    # The 50 trips from 3 walk to 0, ride to 2 and take the train: 93 minutes, against 100 on foot.
     assert page.locator("#profile rect title").all_text_contents()[:2] == [
-        "Stop 0 → Stop 1: 420 riders an hour",
-        "Stop 1 → Stop 2: 300 riders an hour",
+        "Stop 0 → Stop 1: 470 riders an hour",
+        "Stop 1 → Stop 2: 350 riders an hour",
     ]
     assert page.locator("#profile rect.over").count() == 1  # Four buses hold 360.
 
@@ -94,7 +97,6 @@ def test_switching_networks_and_clicking_a_line(open_map, geographic):
 
 def test_a_zone_that_loses_its_bus_is_shown_to_lose(open_map):
     page = open_map(town())
-    # Zone d rode south: 5 waiting, 12 on board. Now it walks 25 (counted twice) to a line, or 50 all the way.
     assert tooltip(page, pixel(page, 3, 1, 0.2)).startswith("Zone d loses")
     assert tooltip(page, pixel(page, 0, 4, 0.2)).startswith("Zone a gains")
     assert "lose over a minute: 1 (11% of trips)" in page.inner_text("#zone-summary")

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import base64
 import html
 import json
 import math
+import zlib
 from collections.abc import Sequence
 from dataclasses import asdict
 from importlib.resources import files
@@ -29,12 +31,12 @@ def write_interactive_map(
     """Write a page that compares the best plan of one scenario with the existing network."""
     networks = assign_networks(run_folders, instance_folder, model)
     title = ": ".join(filter(None, [networks.instance.name, counted(len(networks.designed.lines), "line")]))
-    data = json.dumps(_page_data(networks, model), separators=(",", ":"), ensure_ascii=False, allow_nan=False)
+    data = json.dumps(_page_data(networks, model), separators=(",", ":"), allow_nan=False)
     ours, leaflet = files("tndp.report") / "page", files("xstatic.pkg.leaflet") / "data"
     page = Template((ours / "map.html").read_text("utf-8")).substitute(
         title=html.escape(title),
-        # With no "<" left in the data, no name can end the script element.
-        data=data.replace("<", "\\u003c"),
+        # Packed, the data take under half the space, and no name in them can end the script element.
+        data=base64.b64encode(zlib.compress(data.encode(), 9)).decode(),
         leaflet_style=(leaflet / "leaflet.css").read_text("utf-8"),
         leaflet_script=(leaflet / "leaflet.js").read_text("utf-8").partition("//# sourceMappingURL")[0],
         style=(ours / "map.css").read_text("utf-8"),

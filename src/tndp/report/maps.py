@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
+from matplotlib.figure import FigureBase
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
@@ -25,13 +25,14 @@ from tndp.report.networks import Networks, assign_networks, streets
 from tndp.report.study import counted, demand_note
 from tndp.report.style import INK, MUTED, png_figure
 
-_GROUND, _STREET, _RAIL = "#f7f6f2", "#d9d8d2", "#1479b8"
+_GROUND, _STREET, _RAIL = "#f4f3ef", "#d3d2cc", "#6db6dd"
 _ROUTE_TYPES = {"A": "A: direct", "B": "B: along corridors", "C": "C: existing"}
 # Buses an hour at which a street moves up a class, with each class's width in points.
 _CLASS_STARTS = (0, 6, 12, 24, 48, 96)
-_CLASS_WIDTHS = (0.6, 1.0, 1.5, 2.1, 2.9, 3.8)
+_CLASS_WIDTHS = (0.55, 0.85, 1.2, 1.6, 2.1, 2.8)
 _CLASS_COLOURS = colormaps["inferno_r"](np.linspace(0.2, 0.88, len(_CLASS_STARTS)))
-_PANEL_INCHES = 5.6
+_RAIL_WIDTH = 2.2
+_PANEL_INCHES, _TITLE_INCHES, _LEGEND_INCHES = 6.4, 0.7, 0.55
 
 
 def write_map(run_folders: list[Path], instance_folder: Path, model: ModelSettings, path: Path) -> None:
@@ -42,16 +43,18 @@ def write_map(run_folders: list[Path], instance_folder: Path, model: ModelSettin
     frame = _frame(instance, [*instance.existing, *networks.designed.lines])
     notes = [demand_note(instance), *_credits(instance)]
     width = max(_PANEL_INCHES * len(panels), 7.5)
-    with png_figure(path, width, _height(frame, width / len(panels)) + 1.35, notes) as figure:
-        for axes, (title, caption, evaluation) in zip(_row(figure, len(panels)), panels, strict=True):
+    height = _height(frame, width / len(panels)) + _TITLE_INCHES
+    with png_figure(path, width, height + _LEGEND_INCHES, notes) as figure:
+        body, foot = figure.subfigures(2, height_ratios=[height, _LEGEND_INCHES])
+        for axes, (title, caption, evaluation) in zip(_row(body, len(panels)), panels, strict=True):
             _draw_city(axes, instance, frame)
+            _add_lines(axes, _paths(instance, instance.fixed_lines), color=_RAIL, linewidth=_RAIL_WIDTH)
             _draw_frequencies(axes, instance, evaluation.lines)
-            _draw_rail(axes, instance)
-            axes.set_title(title, size=14, pad=36)
+            axes.set_title(title, size=15, pad=38)
             axes.annotate(
-                caption, (0, 1), (0, 6), "axes fraction", "offset points", size=9.5, color=MUTED, va="bottom"
+                caption, (0, 1), (0, 6), "axes fraction", "offset points", size=10, color=MUTED, va="bottom"
             )
-        _add_legend(figure, instance)
+        _add_legend(foot, instance)
 
 
 def write_pool_map(instance_folder: Path, pool_file: Path, path: Path) -> None:
@@ -64,7 +67,7 @@ def write_pool_map(instance_folder: Path, pool_file: Path, path: Path) -> None:
         demand_note(instance),
         *_credits(instance),
     ]
-    with png_figure(path, 12, _height(frame, 4) + 0.4, notes) as figure:
+    with png_figure(path, 14.1, _height(frame, 4.7) + 0.3, notes) as figure:
         for axes, (letter, title) in zip(_row(figure, len(_ROUTE_TYPES)), _ROUTE_TYPES.items(), strict=True):
             routes = [route for route in pool if route.name.startswith(letter)]
             _draw_city(axes, instance, frame)
@@ -96,7 +99,7 @@ def _credits(instance: Instance) -> list[str]:
     )
 
 
-def _row(figure: Figure, panels: int) -> Iterable[Axes]:
+def _row(figure: FigureBase, panels: int) -> Iterable[Axes]:
     return figure.subplots(1, panels, squeeze=False)[0]
 
 
@@ -118,14 +121,15 @@ def _height(frame: Floats, width: float) -> float:
 
 
 def _draw_city(axes: Axes, instance: Instance, frame: Floats) -> None:
-    axes.set(xlim=frame[:, 0], ylim=frame[:, 1], xticks=[], yticks=[], aspect="equal", facecolor=_GROUND)
+    axes.set(xlim=frame[:, 0], ylim=frame[:, 1], xticks=[], yticks=[], facecolor=_GROUND)
+    axes.set_aspect("equal", anchor="N")
     axes.spines[:].set_visible(False)
-    _add_lines(axes, instance.nodes.xy[streets(instance)], color=_STREET, linewidth=0.45, zorder=1)
+    _add_lines(axes, instance.nodes.xy[streets(instance)], color=_STREET, linewidth=0.45)
     size = frame[1] - frame[0]
     km = MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(0, size[0])[1]
-    x, y = frame[0] + 0.035 * size
-    axes.plot([x, x + km], [y, y], color=INK, linewidth=1.5, solid_capstyle="butt", zorder=5)
-    axes.annotate(f"{km:g} km", (x + km / 2, y), (0, 4), textcoords="offset points", ha="center", size=8)
+    x, y = frame[0] + size * [0.97, 0.03]
+    axes.plot([x - km, x], [y, y], color=INK, linewidth=1.5, solid_capstyle="butt", zorder=5)
+    axes.annotate(f"{km:g} km", (x - km / 2, y), (0, 4), textcoords="offset points", ha="center", size=8)
 
 
 def _add_lines(axes: Axes, paths: Floats | list[Floats], **style: object) -> None:
@@ -148,37 +152,29 @@ def _draw_frequencies(axes: Axes, instance: Instance, lines: Sequence[Line]) -> 
     pairs = sorted(frequencies, key=frequencies.__getitem__)
     classes = np.digitize([frequencies[pair] for pair in pairs], _CLASS_STARTS) - 1
     widths = np.take(_CLASS_WIDTHS, classes)
-    _add_lines(
-        axes, instance.nodes.xy[np.array(pairs)], color=_CLASS_COLOURS[classes], linewidth=widths, zorder=2
-    )
-
-
-def _draw_rail(axes: Axes, instance: Instance) -> None:
-    paths = _paths(instance, instance.fixed_lines)
-    _add_lines(axes, paths, color="white", linewidth=2.2, zorder=3)
-    _add_lines(axes, paths, color=_RAIL, linewidth=1.1, zorder=4)
+    _add_lines(axes, instance.nodes.xy[np.array(pairs)], color=_CLASS_COLOURS[classes], linewidth=widths)
 
 
 def _draw_routes(axes: Axes, instance: Instance, routes: Sequence[Line]) -> None:
     palette = colormaps["Dark2"]
     for number, route in enumerate(routes):
         paths, colour = _paths(instance, [route]), palette(number % palette.N)
-        _add_lines(axes, paths, color=colour, linewidth=0.8, zorder=2)
+        _add_lines(axes, paths, color=colour, linewidth=0.7)
         axes.plot(*paths[0][[0, -1]].T, "o", color=colour, markersize=2.2, zorder=3)
 
 
-def _add_legend(figure: Figure, instance: Instance) -> None:
+def _add_legend(figure: FigureBase, instance: Instance) -> None:
     labels = [f"{low}–{high}" for low, high in pairwise(_CLASS_STARTS)] + [f"{_CLASS_STARTS[-1]}+"]
     keys = [
         Line2D([], [], color=colour, linewidth=width, label=label, solid_capstyle="round")
         for colour, width, label in zip(_CLASS_COLOURS, _CLASS_WIDTHS, labels, strict=True)
     ]
     if instance.fixed_lines:
-        keys.append(Line2D([], [], color=_RAIL, linewidth=1.1, label="Rail, fixed lines"))
+        keys.append(Line2D([], [], color=_RAIL, linewidth=_RAIL_WIDTH, label="Rail (fixed)"))
     figure.legend(
         handles=keys,
         title="Buses an hour on a street, in its busier direction",
-        loc="outside lower center",
+        loc="center",
         ncols=len(keys),
         fontsize=9,
         title_fontsize=9,

@@ -54,12 +54,7 @@ def png_figure(path: Path, width: float, height: float, notes: Iterable[str]) ->
         yield figure
         canvas = FigureCanvasAgg(figure)
         canvas.draw()
+    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
     with atomic_path(path) as scratch:
-        _with_palette(Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")).save(
-            scratch, optimize=True
-        )
-
-
-def _with_palette(image: Image.Image) -> Image.Image:
-    """A palette makes the file a third of the size. This method keeps white white and thin lines true."""
-    return image.quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+        # A palette makes the file a third of the size.
+        image.quantize(256, Image.Quantize.FASTOCTREE).save(scratch, optimize=True)

@@ -1,15 +1,16 @@
-"use strict";
 // Users' names reach the page only as text nodes: Leaflet would read a plain string as HTML.
 
-const data = JSON.parse(document.getElementById("data").textContent);
-const BUS = "#33364d", RAIL = "#1479b8", CHOSEN = "#e6007e";
+const packed = Uint8Array.from(atob(document.getElementById("data").textContent), (byte) => byte.charCodeAt(0));
+const data = await new Response(new Response(packed).body.pipeThrough(new DecompressionStream("deflate"))).json();
+
+const BUS = "#33364d", RAIL = "#3d9bd6", CHOSEN = "#e6007e";
 const WIDEST = 10;
 const ZONE_BREAKS = [-10, -5, -1, 1, 5, 10];
-const ZONE_COLOURS = ["#4fb0a3", "#93d1c7", "#d2ece7", "#efeee9", "#fbdfb8", "#f5b26f", "#e8823f"];
-const ZONE_LABELS = ["< −10", "−10…−5", "−5…−1", "±1", "+1…5", "+5…10", "> +10"];
+const ZONE_COLOURS = ["#6fbfb3", "#a3d8cf", "#d6eee9", "#ebeae5", "#fce8cc", "#f8cb9b", "#f0a671"];
+const ZONE_LABELS = ["gain 10+", "5–10", "1–5", "±1", "1–5", "5–10", "lose 10+"];
 const TERMS = {
   objective: "Objective", fleet: "Buses", vehicle_km: "Vehicle-km", unsatisfied: "Unsatisfied trips",
-  transfers: "Transfers", overloaded_passenger_km: "Overload, pax-km",
+  transfers: "Transfers", overloaded_passenger_km: "Overload (pkm)",
 };
 
 const byId = (id) => document.getElementById(id);
@@ -65,7 +66,10 @@ const shown = () => networks[choice("network")];
 const map = L.map("map", {
   crs: L.CRS.Simple, renderer: L.canvas({ tolerance: 3 }), minZoom: -12, maxZoom: 1, zoomSnap: 0.25,
 });
-const drawing = L.layerGroup().addTo(map);
+const drawing = L.featureGroup()
+  .bindTooltip((layer) => html("span", {}, layer.options.text()), { sticky: true })
+  .on("click", ({ propagatedFrom: { options: { lines = [] } } }) => choose(lines[0], lines))
+  .addTo(map);
 const highlight = L.layerGroup().addTo(map);
 
 function drawZones() {
@@ -78,26 +82,22 @@ function drawZones() {
     .filter((zone) => zone.before !== null && zone.after !== null);
   for (const { id, cell, trips, before, after } of zones.filter((zone) => zone.cell.length)) {
     const fillColor = ZONE_COLOURS[ZONE_BREAKS.filter((limit) => after - before > limit).length];
-    const text = `Zone ${id} ${after > before ? "loses" : "gains"} ${number(Math.abs(after - before), 1)} min: `
+    const text = () => `Zone ${id} ${after > before ? "loses" : "gains"} ${number(Math.abs(after - before), 1)} min\n`
       + `${number(before, 1)} → ${number(after, 1)}; ${number(trips)} trips`;
-    L.polygon(cell, { fillColor, fillOpacity: 0.85, color: "white", weight: 0.6 })
-      .bindTooltip(() => html("span", {}, text), { sticky: true }).addTo(drawing);
+    L.polygon(cell, { fillColor, fillOpacity: 0.85, color: "white", weight: 0.6, text }).addTo(drawing);
   }
   const describe = (some) => `${some.length} (${number(
     100 * sum(some.map((zone) => zone.trips)) / (sum(zones.map((zone) => zone.trips)) || 1))}% of trips)`;
   byId("zone-key").append(...ZONE_COLOURS.map((colour, i) => keyEntry(colour, 10, ZONE_LABELS[i])));
-  byId("zone-summary").textContent = "Change in the mean trip from a zone, in weighted minutes. "
+  byId("zone-summary").textContent = "Weighted minutes on the mean trip from a zone. "
     + `Zones that gain over a minute: ${describe(zones.filter((zone) => zone.after - zone.before <= -1))}; `
     + `that lose over a minute: ${describe(zones.filter((zone) => zone.after - zone.before > 1))}.`;
 }
 
 function drawStretch(stretch, style, vehicles) {
-  const text = `${stretch.ends.map((stop) => data.names[stop]).join(" – ")}: `
+  const text = () => `${stretch.ends.map((stop) => data.names[stop]).join(" – ")}\n`
     + `${number(stretch.frequency, 1)} ${vehicles} and ${number(stretch.load)} riders an hour`;
-  L.polyline(pointsOf(stretch.ends), style)
-    .bindTooltip(() => html("span", {}, text), { sticky: true })
-    .on("click", () => choose(stretch.lines[0], stretch.lines))
-    .addTo(drawing);
+  L.polyline(pointsOf(stretch.ends), { ...style, text, lines: stretch.lines }).addTo(drawing);
 }
 
 function drawBuses() {
@@ -112,7 +112,7 @@ function drawBuses() {
   const samples = [top / 25, top / 5, top].map((value) => Number(value.toPrecision(1)));
   byId("width-key").append(
     ...samples.map((value) => keyEntry(BUS, width(value), `${number(value, 2)} ${measure === "load" ? "riders" : "buses"}/h`)),
-    ...(data.routes.fixed.length ? [keyEntry(RAIL, 2, "Rail, fixed")] : []),
+    ...(data.routes.fixed.length ? [keyEntry(RAIL, 3, "Rail, fixed")] : []),
   );
 }
 
@@ -120,10 +120,8 @@ function draw() {
   drawing.clearLayers();
   drawZones();
   L.polyline(data.streets.map(pointsOf), { color: "#b4b3ad", weight: 0.6, interactive: false }).addTo(drawing);
+  for (const rail of shown().rails) drawStretch(rail, { color: RAIL, weight: 3 }, "departures");
   drawBuses();
-  const rails = shown().rails;
-  L.polyline(rails.map((rail) => pointsOf(rail.ends)), { color: "white", weight: 4, interactive: false }).addTo(drawing);
-  for (const rail of rails) drawStretch(rail, { color: RAIL, weight: 2 }, "departures");
   highlight.eachLayer((layer) => layer.bringToFront());
 }
 
@@ -196,5 +194,8 @@ byId("line").addEventListener("change", (event) => choose(shown().lines[event.ta
 
 const served = Object.values(networks).flatMap((network) => network.streets.flatMap((street) => pointsOf(street.ends)));
 map.fitBounds(served, { padding: [20, 20] });
+map.attributionControl.setPrefix("Leaflet");
 L.control.scale({ imperial: false }).addTo(map);
 showNetwork();
+// For the browser's console and for tests.
+window.tndp = { map, data };
