@@ -61,14 +61,14 @@ class Catchment:
         return np.where(allowed[nodes], nodes, candidates[nearest]).astype(np.int32), km
 
     def stations(self, allowed: NDArray[np.bool_]) -> Floats:
-        """The fixed lines' departures, each counted at the nearest allowed node if that is within a block or two."""
+        """The fixed lines' departures, counted at the nearest allowed node within two blocks."""
         stations = np.flatnonzero(self.departures).astype(np.int32)
         nodes, km = self.snap(stations, allowed)
         near = km <= 2 * self._streets.block
         return np.bincount(nodes[near], self.departures[stations[near]], self._streets.nodes).astype(float)
 
     def worth(self, calls: Floats) -> Floats:
-        """Roughly the minutes that riders would gain from one more line at each node, given the `calls` there now."""
+        """Roughly the minutes that riders gain from one more line at each node, given its `calls` now."""
         served = (calls + self.departures)[self._node] > 0
         walk = self._unserved.copy()
         np.minimum.at(walk, self._zone[served], self._minutes[served])

@@ -46,10 +46,10 @@ class Collection:
         self.found[kind].append(replace(line, name=f"{kind}{len(self.found[kind]) + 1}"))
         return self.found[kind][-1]
 
-    def add_path(self, kind: str, out: Stops) -> Line | None:
-        """Give a path its way back and keep the route, if it passes."""
+    def add_path(self, kind: str, out: Stops, leeway: float = 0.0) -> Line | None:
+        """Give a path its way back and keep the route, if it passes; `leeway` is as in `is_tidy`."""
         for paths in self._versions(out):
-            if (not self.strict or is_tidy(self.streets, paths)) and is_direct(
+            if (not self.strict or is_tidy(self.streets, paths, leeway=leeway)) and is_direct(
                 self.streets, paths, self.routes.max_detour
             ):
                 return self.add(kind, route_along(self.instance.links, kind, paths))

@@ -38,7 +38,7 @@ def add_direct_routes(pool: Collection, catchment: Catchment) -> None:
 
 
 def _feasible_pairs(pool: Collection, catchment: Catchment) -> Iterator[tuple[int, int]]:
-    """Zone pairs whose quickest path keeps the length limits, by falling trips in both directions together."""
+    """Zone pairs whose quickest path keeps the length limits, by falling trips both ways."""
     streets, model, terminal = pool.streets, pool.model, catchment.terminal
     ends = (
         np.minimum(catchment.origin, catchment.destination),

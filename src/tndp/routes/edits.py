@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import chain, pairwise
+from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
 from tndp.config import ModelSettings, RouteSettings
 from tndp.model import Direction, Instance, Line, route_along
-from tndp.model.instance import Floats
+from tndp.model.instance import Floats, Indices
 from tndp.routes.catchment import Catchment
+from tndp.routes.graph import Stops
 from tndp.routes.limits import broken_limits
 from tndp.routes.moves import Moves, crossings, turned, with_tail
 from tndp.routes.shape import Paths, is_direct, is_tidy
@@ -27,7 +29,8 @@ KINDS: Mapping[str, float] = {
 }
 """The kinds of edit, each with its chance when the caller names none."""
 
-_MOST_TRIES = 12
+_LINES_TRIED = 5
+_TRIES_PER_LINE = 2
 _PARTNERS_TRIED = 3
 
 
@@ -46,7 +49,7 @@ class RouteEditor:
     def edit(
         self, plan: Sequence[Line], movable: Sequence[int], rng: np.random.Generator, kind: str | None = None
     ) -> dict[int, Line] | None:
-        """New routes by position in the plan (two for an exchange, else one), or None if a few tries find none.
+        """New routes by position (two for an exchange, else one), or None if a few tries find none.
 
         Only lines at the `movable` positions change; loops and one-way lines never do. Names are kept.
         """
@@ -58,7 +61,7 @@ class RouteEditor:
         if not positions:
             return None
         calls = self._calls(plan)
-        for _ in range(_MOST_TRIES):
+        for _ in range(_LINES_TRIED):
             position = positions[rng.integers(len(positions))]
             if not self._on_streets(plan[position]):
                 continue
@@ -78,10 +81,12 @@ class RouteEditor:
         moves = Moves(
             self._streets, self._model, self._catchment.worth(others) + self._bonus / (1 + others), rng
         )
-        turn = rng.random() < 0.5
-        paths = getattr(moves, kind)(_paths(line, turn))
-        edited = paths and self._checked(turned(paths) if turn else paths, line, [line])
-        return {position: edited} if edited else None
+        for _ in range(_TRIES_PER_LINE):
+            turn = rng.random() < 0.5
+            paths = getattr(moves, kind)(_paths(line, turn))
+            if paths and (edited := self._checked(turned(paths) if turn else paths, line, [line])):
+                return {position: edited}
+        return None
 
     def _exchange(
         self, plan: Sequence[Line], position: int, positions: Sequence[int], rng: np.random.Generator
@@ -117,7 +122,7 @@ class RouteEditor:
         return edited if is_direct(self._streets, paths, self._routes.max_detour, before) else None
 
     def _timed(self, paths: Paths, line: Line, parents: Sequence[Line]) -> Line:
-        """Segments that were run before keep their running times, or an edit could gain by the links' being quicker."""
+        """Old segments keep their running times, or an edit could gain merely by re-timing a line."""
         known = {
             pair: minutes
             for parent in reversed(parents)
@@ -136,13 +141,11 @@ class RouteEditor:
 
     def _calls(self, lines: Sequence[Line]) -> Floats:
         """Lines at each node; one direction alone counts half."""
-        stops = np.fromiter(
-            chain.from_iterable(run.stops for line in lines for run in line.directions), np.int64
-        )
+        stops = np.concatenate([_array(run.stops) for line in lines for run in line.directions])
         return np.bincount(stops, minlength=self._streets.nodes) / 2
 
     def _on_streets(self, line: Line) -> bool:
-        return all(pair in self._streets.arc for run in line.directions for pair in pairwise(run.stops))
+        return all(self._streets.arc.keys() >= set(pairwise(run.stops)) for run in line.directions)
 
 
 def _paths(line: Line, turn: bool = False) -> Paths:
@@ -150,13 +153,22 @@ def _paths(line: Line, turn: bool = False) -> Paths:
     return turned(paths) if turn else paths
 
 
+@lru_cache(maxsize=2048)
+def _array(stops: Stops) -> Indices:
+    return np.array(stops, np.int32)
+
+
 def _is_two_way(line: Line) -> bool:
-    return len(line.directions) == 2 and all(run.stops[0] != run.stops[-1] for run in line.directions)
+    out, back = line.directions[0].stops, line.directions[-1].stops
+    return len(line.directions) == 2 and out[0] != out[-1] and back[0] != back[-1]
 
 
 def _are_new(changed: Mapping[int, Line], plan: Sequence[Line]) -> bool:
     """Whether the new routes differ from each other and from all of the plan's."""
-    routes = [sorted(_paths(line)) for line in changed.values()]
-    if len(routes) == 2 and routes[0] == routes[1]:
-        return False
-    return not any(sorted(_paths(line)) in routes for line in plan)
+    others = list(plan)
+    for line in changed.values():
+        paths = _paths(line)
+        if any(other.directions[0].stops in paths and set(_paths(other)) == set(paths) for other in others):
+            return False
+        others.append(line)
+    return True

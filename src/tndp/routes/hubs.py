@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from itertools import count
+from itertools import count, islice
 
 import numpy as np
 
@@ -14,16 +14,22 @@ from tndp.routes.catchment import NOWHERE, Catchment
 from tndp.routes.collection import Collection
 from tndp.routes.corridors import corridor_strength, discounted
 from tndp.routes.graph import Tree
+from tndp.routes.shape import doubling_back
 
-# Routes take turns: a trunk joins two hubs, a feeder a zone and a station, a radial a zone and any hub.
-_TURNS = ("trunk", "feeder", "radial")
+# Routes take turns: a trunk joins two hubs, a feeder a zone and a station, a radial a zone and any hub,
+# and a through route two zones by way of a hub.
+_TURNS = ("trunk", "feeder", "through", "radial", "through")
 _BUSY_SHARE = 0.15
 _STATION_PULL = 2.0
 # A node with many riders and few routes is up to this share cheaper to pass.
-_RIDER_DISCOUNT = 0.6
+_RIDER_DISCOUNT = 0.8
 # Each route on an arc takes this much off the pull of its corridor.
 _WEAR = 0.25
+# A km of the strongest corridor is worth this many average stops.
+_CORRIDOR_WORTH = 0.3
+_ENDS_SEEN = 24
 _ENDS_TRIED = 4
+_MOST_LEEWAY_BLOCKS = 3
 _MOST_FAILURES = 200
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
@@ -41,49 +47,64 @@ class HubRoutes:
         self._riders = _relative(catchment.riders)
         self._calls = np.zeros(streets.nodes)
         self._ends = np.zeros(streets.nodes)
+        self._failures = np.zeros(streets.nodes)
+        self._tried: defaultdict[int, list[int]] = defaultdict(list)
         self._runs = np.zeros(len(streets.cost))
         self._strength = corridor_strength(streets, catchment, self._local_cost())
 
     def fill(self) -> None:
         """Add routes until there are enough, or many tries in a row have found none."""
-        failures = np.zeros(self._streets.nodes)
-        tried: defaultdict[int, list[int]] = defaultdict(list)
+        self._failures[:] = 0
+        self._tried.clear()
         last_success = 0
         for attempt in count():
             if self._pool.is_full("B") or attempt - last_success > _MOST_FAILURES:
                 return
             turn = _TURNS[attempt % len(_TURNS)]
-            start = self._start(turn, failures)
-            # Short of tidy routes, any terminal will do as an end.
-            ends = self._stations if turn == "feeder" and self._stations.any() else self._hubs
-            ends = ends if self._pool.strict else ends + 0.1 * self._streets.terminal
-            if line := self._join(start, ends, attempt * _GOLDEN % 1, tried[start]):
+            start = self._start(turn)
+            # Multiples of the golden ratio spread the lengths evenly, with no random numbers.
+            if line := self._join(start, turn, attempt * _GOLDEN % 1):
                 self._record(line)
                 last_success = attempt
-            else:
-                failures[start] += 1
+            if not line or line.directions[0].stops[0] != start:
+                self._failures[start] += 1
 
-    def _start(self, turn: str, failures: Floats) -> int:
+    def _start(self, turn: str) -> int:
         """The hub with fewest routes ending there, or the zone with fewest passing, for its weight."""
         if turn == "trunk":
-            return int(np.argmax(self._hubs / np.square(1 + self._ends + failures)))
-        wait = 0.5 + self._calls + failures / 2
-        return int(np.argmax(np.sqrt(self._trip_ends) / (wait * wait)))
+            return int(np.argmax(self._hubs / np.square(1 + self._ends + self._failures)))
+        return int(np.argmax(self._need()))
 
-    def _join(self, start: int, ends: Floats, quantile: float, tried: list[int]) -> Line | None:
-        if not self._streets.terminal[start]:
+    def _need(self) -> Floats:
+        return np.sqrt(self._trip_ends) / np.square(0.25 + self._calls + np.square(self._failures / 6))
+
+    def _end_weights(self, turn: str, tree: Tree) -> Floats:
+        if turn == "through":
+            weights = _relative(self._need()) * (tree.total(self._hubs[self._streets.head]) > 0)
+        else:
+            weights = self._stations if turn == "feeder" and self._stations.any() else self._hubs
+        # Short of tidy routes, any terminal will do as an end.
+        return weights if self._pool.strict else weights + 0.1 * self._streets.terminal
+
+    def _join(self, start: int, turn: str, quantile: float) -> Line | None:
+        streets = self._streets
+        if not streets.terminal[start]:
             return None
+        # A zone that is still out of reach gets a shorter route, with leeway for the turns of its streets.
+        setbacks = 0 if self._calls[start] else min(self._failures[start], _MOST_LEEWAY_BLOCKS)
+        leeway = setbacks * streets.block
         strength = self._strength / (1 + _WEAR * self._runs)
-        tree = self._streets.tree(discounted(self._local_cost(), strength), start)
-        for end in self._rank_ends(tree, ends, strength, quantile, tried)[:_ENDS_TRIED]:
-            tried.append(int(end))
-            if line := self._pool.add_path("B", tree.path(end)):
+        tree = streets.tree(discounted(self._local_cost(), strength), start)
+        ends = self._rank_ends(tree, self._end_weights(turn, tree), strength, quantile / (1 + setbacks))
+        paths = map(tree.path, ends[:_ENDS_SEEN])
+        tidy = (out for out in paths if not self._pool.strict or doubling_back(streets, (out,)) <= leeway)
+        for out in islice(tidy, _ENDS_TRIED):
+            self._tried[start].append(out[-1])
+            if line := self._pool.add_path("B", out, leeway):
                 return line
         return None
 
-    def _rank_ends(
-        self, tree: Tree, ends: Floats, strength: Floats, quantile: float, tried: list[int]
-    ) -> Indices:
+    def _rank_ends(self, tree: Tree, ends: Floats, strength: Floats, quantile: float) -> Indices:
         """Hubs within the limits, best first: of about the length wanted, by a path with many riders a km."""
         streets, model = self._streets, self._pool.model
         start = tree.order[0]
@@ -97,15 +118,17 @@ class HubRoutes:
             return hubs.astype(np.int32)
         wanted = _triangular(quantile, km[hubs].min(), km[hubs].max())
         misfit = np.square(4 * (km[hubs] - wanted) / wanted)
-        gain = tree.total(self._fresh_riders()[streets.head] + strength * streets.km)[hubs] / km[hubs]
-        used = (1 + self._ends[hubs] / 2) * np.square(
-            1 + 3 * np.bincount(tried, minlength=streets.nodes)[hubs]
+        gain = (
+            tree.total(self._fresh_riders()[streets.head] + _CORRIDOR_WORTH * strength * streets.km)[hubs]
+            / km[hubs]
         )
+        tried = np.bincount(self._tried[int(start)], minlength=streets.nodes)[hubs]
+        used = (1 + self._ends[hubs] / 2) * np.square(1 + 3 * tried)
         score = gain * gain * np.sqrt(ends[hubs]) / (np.square(1 + misfit) * used)
         return hubs[np.argsort(-score, kind="stable")].astype(np.int32)
 
     def _fresh_riders(self) -> Floats:
-        return self._riders / (1 + _WEAR * self._calls)
+        return self._riders / (1 + self._calls)
 
     def _local_cost(self) -> Floats:
         """Running times, less where a bus passes riders, so that it does not take every bypass."""
@@ -132,6 +155,6 @@ def _busiest(trip_ends: Floats) -> Floats:
 
 
 def _triangular(quantile: float, low: float, high: float) -> float:
-    """A quantile of the triangular distribution whose peak is a third of the way up, like real lines' lengths."""
+    """A quantile of the triangular distribution that peaks a third of the way up."""
     share = math.sqrt(quantile / 3) if quantile < 1 / 3 else 1 - math.sqrt((1 - quantile) * 2 / 3)
     return low + share * (high - low)

@@ -1,4 +1,4 @@
-"""Proposals for changing the stops of a two-way route. They head for nodes of high `worth`; the editor checks them."""
+"""Proposals for changing the stops of a two-way route. The editor checks them."""
 
 from __future__ import annotations
 

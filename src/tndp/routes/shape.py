@@ -11,8 +11,8 @@ from tndp.routes.streets import Streets
 Paths = tuple[Stops, ...]
 """The stops of each direction of a route."""
 
-# No stretch may be longer than this many times its chord, plus a block. A half circle passes, a hairpin does not.
-MAX_WINDING = 1.8
+# A stretch may be this many times its chord, plus a block: a half circle passes, a hairpin does not.
+MAX_WINDING = 2.3
 MAX_GAP_BLOCKS = 1.5
 _ROUNDING = 1e-9
 
@@ -23,7 +23,7 @@ def revisits(paths: Paths) -> int:
 
 
 def doubling_back(streets: Streets, paths: Paths) -> float:
-    """Kilometres in spurs, hooks and hairpins. It goes by the map, as a street's sides may be different nodes."""
+    """Kilometres in spurs, hooks and hairpins. Judged on the map: a street's sides may differ in nodes."""
     return sum(excess_winding(streets.xy[list(stops)], MAX_WINDING, streets.block) for stops in paths)
 
 
@@ -37,25 +37,35 @@ def separation(streets: Streets, paths: Paths) -> float:
 def detour(streets: Streets, stops: Stops) -> float:
     """A direction's running time on the links over the quickest between its ends."""
     minutes = streets.minutes[streets.arcs(stops)].sum()
-    return float((minutes + _ROUNDING) / (streets.quickest(stops[0], stops[-1]) + _ROUNDING))
+    quickest = streets.tree(streets.minutes, stops[0], target=stops[-1]).cost[stops[-1]]
+    return float((minutes + _ROUNDING) / (quickest + _ROUNDING))
 
 
 def is_direct(streets: Streets, paths: Paths, max_detour: float, before: Paths | None = None) -> bool:
     """Whether each direction keeps the limit on detour, or is no worse than it was `before`."""
-    for number, stops in enumerate(paths):
-        ratio = detour(streets, stops) - _ROUNDING
-        if ratio > max_detour and (before is None or ratio > detour(streets, before[number])):
-            return False
-    return True
+    return all(
+        _within(streets, stops, max_detour)
+        or (before is not None and _within(streets, stops, detour(streets, before[number])))
+        for number, stops in enumerate(paths)
+    )
 
 
-def is_tidy(streets: Streets, paths: Paths, before: Paths | None = None) -> bool:
-    """Whether a two-way route neither doubles back nor splits, or does so no more than `before`."""
+def _within(streets: Streets, stops: Stops, ratio: float) -> bool:
+    # Looking only for a path quick enough to break the limit is cheaper than finding the quickest.
+    limit = streets.minutes[streets.arcs(stops)].sum() / ratio - _ROUNDING
+    return (
+        limit < 0
+        or streets.tree(streets.minutes, stops[0], target=stops[-1], limit=limit).cost[stops[-1]] > limit
+    )
+
+
+def is_tidy(streets: Streets, paths: Paths, before: Paths | None = None, leeway: float = 0.0) -> bool:
+    """Whether a two-way route doubles back and splits by at most `leeway` km, or no more than `before`."""
     if revisits(paths) > (revisits(before) if before else 0):
         return False
     for measure in (doubling_back, separation):
         flaw = measure(streets, paths) - _ROUNDING
-        if flaw > 0 and (before is None or flaw > measure(streets, before)):
+        if flaw > leeway and (before is None or flaw > measure(streets, before)):
             return False
     return True
 

@@ -51,11 +51,7 @@ class Streets(Graph):
 
     def arcs(self, stops: Stops) -> list[int]:
         """The arcs of a path."""
-        return [self.arc[pair] for pair in pairwise(stops)]
-
-    def quickest(self, source: int, target: int) -> float:
-        """Minutes of the quickest path; infinite if there is none."""
-        return float(self.tree(self.minutes, source, target=target).cost[target])
+        return list(map(self.arc.__getitem__, pairwise(stops)))
 
     def distance_to(self, stops: Stops, cap: float) -> Floats:
         """How far each node is from a path on the map, at most `cap` km."""

@@ -6,8 +6,10 @@ import math
 
 import numpy as np
 
-from tndp.assignment.compiled import kernel
+from tndp.assignment.compiled import inner, kernel
 from tndp.model.instance import Floats
+
+_MOST_PIECES = 8
 
 
 @kernel
@@ -36,15 +38,37 @@ def distances(points: Floats, polyline: Floats, cap: float) -> Floats:
 
 @kernel
 def excess_winding(polyline: Floats, ratio: float, slack: float) -> float:
-    """The most length, over stretches that do not overlap, beyond `ratio` times a stretch's chord plus `slack`."""
-    run = np.zeros(len(polyline))
-    worst = np.zeros(len(polyline))
-    for end in range(1, len(polyline)):
+    """The most length, in stretches that do not overlap, beyond `ratio` times their chord plus `slack`."""
+    # With corners alone, a hairpin between two long segments would go unseen.
+    points = _subdivided(polyline, slack)
+    run = np.zeros(len(points))
+    worst = np.zeros(len(points))
+    for end in range(1, len(points)):
+        run[end] = run[end - 1] + _chord(points, end - 1, end)
         worst[end] = worst[end - 1]
-        for start in range(end - 1, -1, -1):
-            x, y = polyline[end, 0] - polyline[start, 0], polyline[end, 1] - polyline[start, 1]
-            chord = math.sqrt(x * x + y * y)
-            if start == end - 1:
-                run[end] = run[start] + chord
-            worst[end] = max(worst[end], worst[start] + run[end] - run[start] - ratio * chord - slack)
+        for start in range(end):
+            excess = run[end] - run[start] - ratio * _chord(points, start, end) - slack
+            worst[end] = max(worst[end], worst[start] + excess)
     return worst[-1]
+
+
+@inner
+def _subdivided(polyline: Floats, step: float) -> Floats:
+    points = np.empty((len(polyline) * _MOST_PIECES, 2))
+    points[0, 0], points[0, 1] = polyline[0, 0], polyline[0, 1]
+    count = 1
+    for k in range(len(polyline) - 1):
+        pieces = int(min(_chord(polyline, k, k + 1) / step + 1, _MOST_PIECES))
+        for piece in range(1, pieces + 1):
+            for axis in range(2):
+                points[count, axis] = (
+                    polyline[k, axis] + (polyline[k + 1, axis] - polyline[k, axis]) * piece / pieces
+                )
+            count += 1
+    return points[:count]
+
+
+@inner
+def _chord(points: Floats, one: int, other: int) -> float:
+    x, y = points[other, 0] - points[one, 0], points[other, 1] - points[one, 1]
+    return math.sqrt(x * x + y * y)

@@ -1,4 +1,4 @@
-"""Cheapest-path trees. SciPy's cannot stop at a target, and its ties may fall otherwise in another version."""
+"""Cheapest-path trees. SciPy's cannot stop at a target, and its ties may change with its version."""
 
 from __future__ import annotations
 
