@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
 
+from tndp.cities.merging import merge_nearby
 from tndp.cities.paths import graph_of, largest_part
 from tndp.cities.walking import DETOUR, WALK_MINUTES_PER_KM
 from tndp.model import Links, Nodes
@@ -49,12 +49,7 @@ def _as_nodes(stops: pd.DataFrame, terminal: np.ndarray) -> Nodes:
 def _merge_stops(stops: pd.DataFrame, xy: Floats, hops: pd.DataFrame) -> tuple[np.ndarray, pd.Series]:
     """Busiest first, each stop that is still free takes the free stops around it."""
     departures = hops.groupby("from_stop_I").n_vehicles.sum().reindex(stops.index, fill_value=0)
-    neighbours = KDTree(xy).query_ball_point(xy, MERGE_KM)
-    centre = np.full(len(stops), -1)
-    for stop in np.argsort(-departures.to_numpy(), kind="stable"):
-        if centre[stop] < 0:
-            centre[[other for other in neighbours[stop] if centre[other] < 0]] = stop
-    centres, node = np.unique(centre, return_inverse=True)
+    centres, node = merge_nearby(xy, departures.to_numpy(), MERGE_KM)
     return centres, pd.Series(node, index=stops.index)
 
 

@@ -13,7 +13,7 @@ import pandas as pd
 from scipy.cluster.hierarchy import fcluster, ward
 from scipy.spatial import KDTree
 
-from tndp.errors import TndpError
+from tndp.cities.importing.geo import geo_library
 from tndp.model import Nodes
 
 ZONES = 450
@@ -23,13 +23,7 @@ _ROME = 58091
 
 def read_precincts(paths: Mapping[str, Path]) -> pd.DataFrame:
     """Each precinct's `lon`, `lat`, `residents`, `commuters` and `jobs`."""
-    try:
-        import geopandas
-        import shapely
-    except ImportError as error:
-        raise TndpError(
-            'Building Rome reads shapefiles, which needs the geo extra. Run: pip install ".[geo]"'
-        ) from error
+    geopandas, shapely = (geo_library(name, "Building Rome") for name in ("geopandas", "shapely"))
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         # A shapefile's parts must lie side by side, but some may be in $TNDP_DATA and others in the cache.
         for file, path in paths.items():
