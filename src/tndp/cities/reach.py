@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy.sparse.csgraph import dijkstra
 
+from tndp.cities.paths import graph_of, largest_part
 from tndp.config import ModelSettings
 from tndp.model import Instance
 from tndp.model.instance import Floats
@@ -47,7 +48,7 @@ def cut_off_nodes(instance: Instance) -> NDArray[np.intp]:
     """The nodes outside the largest part within which one can walk or ride from anywhere to anywhere."""
     links = instance.links
     arcs = [(links.tail, links.head, links.walk_minutes), *_rides(instance)]
-    return np.flatnonzero(~_in_main_part(_graph(arcs, len(instance.nodes.ids))))
+    return np.flatnonzero(~largest_part(_graph(arcs, len(instance.nodes.ids))))
 
 
 def dead_ends_for_buses(instance: Instance) -> NDArray[np.intp]:
@@ -55,12 +56,7 @@ def dead_ends_for_buses(instance: Instance) -> NDArray[np.intp]:
     links, nodes = instance.links, len(instance.nodes.ids)
     is_open = ~np.isnan(links.bus_minutes)
     used = np.isin(np.arange(nodes), np.concatenate([links.tail[is_open], links.head[is_open]]))
-    return np.flatnonzero(used & ~_in_main_part(_graph([(links.tail, links.head, links.bus_minutes)], nodes)))
-
-
-def _in_main_part(graph: csr_array) -> NDArray[np.bool_]:
-    _, part = connected_components(graph, connection="strong")
-    return part == np.bincount(part).argmax()
+    return np.flatnonzero(used & ~largest_part(_graph([(links.tail, links.head, links.bus_minutes)], nodes)))
 
 
 def _rides(instance: Instance) -> list[_Arcs]:
@@ -80,6 +76,4 @@ def _graph(arcs: list[_Arcs], size: int) -> csr_array:
     order = np.argsort(cost)[: np.count_nonzero(~np.isnan(cost))]
     _, first = np.unique(tail[order].astype(np.int64) * size + head[order], return_index=True)
     keep = order[first]
-    return csr_array(
-        (cost[keep], (tail[keep].astype(np.int32), head[keep].astype(np.int32))), shape=(size, size)
-    )
+    return graph_of(size, tail[keep], head[keep], cost[keep])

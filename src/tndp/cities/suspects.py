@@ -43,6 +43,10 @@ def _straight_km(nodes: Nodes, links: Links) -> Floats:
     return np.linalg.norm(nodes.xy[links.tail] - nodes.xy[links.head], axis=1)
 
 
+def _spread(ratios: Floats) -> float:
+    return float(np.ptp(np.quantile(np.log(ratios), (0.25, 0.75))))
+
+
 def _positions(instance: Instance) -> Iterator[Fault]:
     """Single nodes or zones far from the city, which is where the median node is."""
     nodes = instance.nodes
@@ -72,13 +76,12 @@ def _lengths(nodes: Nodes, links: Links) -> Iterator[Fault]:
     if not known.any():
         return
     ratio = float(np.median(links.km[known] / straight[known]))
-    too_short = np.mean(links.km[known] < 0.95 * straight[known])
-    if nodes.geographic and too_short > 0.05 and (np.abs(nodes.coordinates[:, 0]) <= 90).all():
+    if nodes.geographic and known.sum() >= 30 and (np.abs(nodes.coordinates[:, 0]) <= 90).all():
+        # Swapping stretches the map one way, so that length over distance varies with a link's bearing.
         other = _straight_km(replace(nodes, coordinates=nodes.coordinates[:, ::-1]), links)
-        if np.mean(links.km[known] < 0.95 * other[known]) < too_short / 4:
-            problem = (
-                f"{too_short:.0%} of the links are shorter than the straight line, but fit with lon as lat"
-            )
+        as_given, swapped = (_spread(links.km[known] / km[known]) for km in (straight, other))
+        if as_given > 0.02 and swapped < 0.75 * as_given:
+            problem = "the links' lengths fit the map much better with lon as lat"
             yield Fault("nodes.csv", None, problem, "Check whether lon and lat are swapped")
             return
     if not 0.8 < ratio < 5:

@@ -37,7 +37,7 @@ def export(
             "--geojson and --gtfs each need a file of their own, such as plan.geojson and plan.zip."
         )
     model, city = load_config(config).model, read_instance(instance)
-    plan = tuple(line for line in read_lines(lines, city) if not line.fixed) if lines else city.existing
+    city, plan = city._with_plan(read_lines(lines, city) if lines else city.existing)
     if not plan and not city.fixed_lines:
         raise TndpError(f"{lines or instance} has no lines to export. Give a plan with --lines FILE.")
     export_plan(city, plan, model, geojson=geojson, gtfs=gtfs, timezone=timezone, centre=centre)

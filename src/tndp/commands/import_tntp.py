@@ -10,7 +10,7 @@ from tndp.errors import Fault, InputError
 
 def import_tntp(
     net: Annotated[Path, typer.Argument(help="The links, NAME_net.tntp.")],
-    out: Annotated[Path, typer.Option(help="The instance folder to write.")],
+    out: Annotated[Path, typer.Option("--out", "-o", help="The instance folder to write.")],
     trips: Annotated[Path | None, typer.Option(help="The trips, if not NAME_trips.tntp beside NET.")] = None,
     nodes: Annotated[
         Path | None, typer.Option(help="The positions, if not NAME_node.tntp beside NET.")

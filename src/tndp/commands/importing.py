@@ -9,9 +9,11 @@ from typing import Annotated, Any
 
 import typer
 
+from tndp.commands.import_tntp import import_tntp
 from tndp.errors import TndpError
 
 app = typer.Typer(help="Make an instance from your own files.", no_args_is_help=True)
+app.command("tntp")(import_tntp)
 
 
 def _file(text: str) -> Any:

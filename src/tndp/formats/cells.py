@@ -58,7 +58,7 @@ class Grid:
         )
 
     def plain_cells(self, first: int, width: int) -> list[str] | None:
-        """All cells from row `first` on, if each row has `width` and none is quoted: the quick, usual case."""
+        """All cells from row `first` on, if each row has `width` and none is quoted: the quick case."""
         if self.sheet or '"' in self.text:
             return None
         lines = self.text.rstrip("\n").split("\n")[first:]

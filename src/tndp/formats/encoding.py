@@ -60,8 +60,11 @@ def _guess(data: bytes) -> tuple[str, str]:
     """The likeliest text and the name of its encoding. A file does not state its code page."""
     mixed = data.decode("utf-8", errors="surrogateescape")
     stray = re.compile("[\udc80-\udcff]")
-    if 2 * len(stray.findall(mixed)) <= len(re.findall(r"[^\0-\x7f]", mixed)):
-        text = stray.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", errors="replace"), mixed)
+    text = stray.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", errors="replace"), mixed)
+    strays = len(stray.findall(mixed))
+    sound = len(re.findall(r"[^\0-\x7f]", mixed)) - strays
+    # Bytes of two-byte code pages often pass for UTF-8 by chance.
+    if sound > 4 * strays or (sound and not _NOT_WESTERN.search(text)):
         return text, "UTF-8 with some letters in code page cp1252"
     western = data.decode("cp1252", errors="replace")
     if _NOT_WESTERN.search(western):

@@ -248,7 +248,12 @@ def _filled_rows(grid: Grid, start: int, width: int, findings: Findings) -> tupl
         if grid.separator and "".join(row[width:]).strip():
             remedy = f"Put text that holds {grid.separator!r} in quotes, and check for decimal commas"
             findings.errors.add(grid.path, number, f"{len(row)} cells under {width} headings", remedy)
-        if "".join(row[:width]).strip():
+        text = "".join(row[:width])
+        if grid.separator and "\n" in text and text.count(grid.separator) >= max(width - 1, 1):
+            findings.errors.add(
+                grid.path, number, "a quoted text runs on into the next row", "Close its quotes"
+            )
+        if text.strip():
             cells += (row + [""] * (width - len(row)))[:width]
             rows.append(number)
     return cells, rows
