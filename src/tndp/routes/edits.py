@@ -20,9 +20,9 @@ from tndp.routes.shape import Paths, is_direct, is_tidy
 from tndp.routes.streets import Streets
 
 KINDS: Mapping[str, float] = {
-    "extend": 0.25,
-    "trim": 0.1,
-    "redirect": 0.2,
+    "extend": 0.15,
+    "trim": 0.15,
+    "redirect": 0.25,
     "reroute": 0.2,
     "straighten": 0.1,
     "exchange": 0.15,

@@ -95,7 +95,11 @@ class HubRoutes:
         leeway = setbacks * streets.block
         strength = self._strength / (1 + _WEAR * self._runs)
         tree = streets.tree(discounted(self._local_cost(), strength), start)
-        ends = self._rank_ends(tree, self._end_weights(turn, tree), strength, quantile / (1 + setbacks))
+        quantile /= 1 + setbacks
+        ends = self._rank_ends(tree, self._end_weights(turn, tree), strength, quantile)
+        if not len(ends):
+            # With no hub in range, as in a wide region, another zone has to do.
+            ends = self._rank_ends(tree, self._need(), strength, quantile)
         paths = map(tree.path, ends[:_ENDS_SEEN])
         tidy = (out for out in paths if not self._pool.strict or doubling_back(streets, (out,)) <= leeway)
         for out in islice(tidy, _ENDS_TRIED):

@@ -33,5 +33,5 @@ def _problems(direction: Direction, instance: Instance, model: ModelSettings) ->
             yield f"it ends at node {nodes.ids[end]}, which is no terminal"
     for tail, head in pairwise(direction.stops):
         link = links.index.get((tail, head))
-        if link is None or math.isnan(links.bus_minutes[link]):
+        if link is None or math.isnan(links.bus_minutes.item(link)):
             yield f"no link from node {nodes.ids[tail]} to node {nodes.ids[head]} is open to buses"

@@ -38,11 +38,11 @@ class Moves:
         room = min(self.model.max_length - length, _REACH * self.model.max_length, 2 * length)
         if room <= 0:
             return None
-        cost = streets.avoiding(self._pulled(streets.cost), out + back)
+        cost = streets.avoiding(self._pulled_cost(), out + back)
         tree = streets.tree(cost, out[-1], limit=self._horizon(cost, out, room))
         ends = tree.order[1:][streets.terminal[tree.order[1:]]]
         km = tree.total(streets.km)[ends]
-        gain = tree.total(self.worth[streets.head])[ends] / (km + 4 * streets.block)
+        gain = tree.total(self.worth.take(streets.head))[ends] / (km + 4 * streets.block)
         # An end must be worth going to, and lie ahead of the route rather than beside it.
         weights = gain * gain * np.sqrt(self.worth[ends] / (km + streets.block)) * (km <= room)
         behind = streets.xy[out[max(len(out) - 6, 0)]]
@@ -101,7 +101,7 @@ class Moves:
         middle = int(np.linalg.norm(streets.xy[[out[i] for i, _ in cuts]] - streets.xy[via], axis=1).argmin())
         before, after = self.rng.integers(1, _MOST_JOINTS + 1, 2) + int(2 * away[via] / streets.block)
         first, last = cuts[max(middle - before, 0)], cuts[min(middle + after, len(cuts) - 1)]
-        cost = streets.avoiding(self._pulled(streets.cost), out[: first[0]] + out[last[0] + 1 :])
+        cost = streets.avoiding(self._pulled_cost(), out[: first[0]] + out[last[0] + 1 :])
         there = streets.path(streets.avoiding(cost, [out[last[0]]]), out[first[0]], via)
         onward = there and streets.path(streets.avoiding(cost, there), via, out[last[0]])
         return self._replace(paths, first, last, there + onward[1:]) if there and onward else None
@@ -120,7 +120,7 @@ class Moves:
         ends = np.array(out)[places]
         saved = np.nan_to_num(minutes - tree.cost[ends], neginf=0)
         lost = np.cumsum(self.worth[list(out[first[0] + 1 :])])[places - first[0] - 1]
-        lost = np.maximum(lost - np.nan_to_num(tree.total(self.worth[streets.head])[ends]), 0)
+        lost = np.maximum(lost - np.nan_to_num(tree.total(self.worth.take(streets.head))[ends]), 0)
         drawn = self._draw(np.where(saved > 0.03 * minutes, saved / (lost + self.worth.mean()), 0) ** 2)
         return None if drawn is None else self._replace(paths, first, later[drawn], tree.path(ends[drawn]))
 
@@ -138,9 +138,9 @@ class Moves:
     def _beside(self, guide: Stops, source: int, target: int, avoid: Stops) -> Stops | None:
         return self.streets.path(self.streets.avoiding(self.streets.beside(guide), avoid), source, target)
 
-    def _pulled(self, cost: Floats) -> Floats:
-        worth = self.worth[self.streets.head]
-        return cost * (1 - _PULL * worth / (worth + self.worth.mean()))
+    def _pulled_cost(self) -> Floats:
+        factor = 1 - _PULL * self.worth / (self.worth + self.worth.mean())
+        return self.streets.cost * factor.take(self.streets.head)
 
     def _horizon(self, cost: Floats, out: Stops, km: float) -> float:
         """About the cost of `km` at the route's own speed, but enough to leave its end."""

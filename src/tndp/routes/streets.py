@@ -61,14 +61,14 @@ class Streets(Graph):
         """The arcs' `cost` with every way into `nodes` closed."""
         closed = np.zeros(self.nodes, bool)
         closed[list(nodes)] = True
-        return np.where(closed[self.head], np.inf, cost)
+        return np.where(closed.take(self.head), np.inf, cost)
 
     def beside(self, stops: Stops) -> Floats:
         """Arc costs under which a path stays close to `stops`, and calls at them where it can."""
         blocks = self.distance_to(stops, _STRAY_BLOCKS * self.block) / self.block
         factor = 1 + _STRAY_COST * blocks * blocks
         factor[list(stops)] = _SAME_STOP_FACTOR
-        return self.cost * factor[self.head]
+        return self.cost * factor.take(self.head)
 
     def way_back(self, out: Stops) -> Stops | None:
         """A path from the end of `out` to its start, close to it."""
