@@ -14,6 +14,8 @@ from tndp.cities.gtfs.feed import Feed, by_distinct
 
 _WEEKDAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 _SPANS_SHOWN = 6
+# Open-ended calendars run to the year 9999.
+_FIRST_DAY, _LAST_DAY = dt.date(1900, 1, 1).toordinal(), dt.date(2099, 12, 31).toordinal()
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +37,8 @@ class Calendar:
         known = pd.concat([self.weekly.start, self.weekly.end, self.exceptions.day])
         if known.empty:
             return pd.Series(dtype=int)
-        # Open-ended calendars run to the year 9999; ten years show what is typical.
-        days = np.arange(known.min(), min(known.max(), known.min() + 3653) + 1)
+        days = np.arange(max(known.min(), _FIRST_DAY), min(known.max(), _LAST_DAY) + 1)
+        weekday = _weekday(days)
         counts = np.zeros(len(days), dtype=int)
         periods, changes = (
             self.weekly.groupby("service_id").indices,
@@ -47,7 +49,7 @@ class Calendar:
         for service, trips in trips_by_service.items():
             runs = np.zeros(len(days), dtype=bool)
             for row in periods.get(service, []):
-                runs |= (start[row] <= days) & (days <= end[row]) & pattern[row][_weekday(days)]
+                runs |= (start[row] <= days) & (days <= end[row]) & pattern[row][weekday]
             rows = changes.get(service, [])
             runs |= np.isin(days, changed[rows][added[rows]])
             counts += trips * (runs & ~np.isin(days, changed[rows][~added[rows]]))
@@ -81,9 +83,9 @@ def typical_day(trips_by_day: Sequence[pd.Series]) -> int | None:
     trips = pd.Series(trips).loc[lambda counts: counts >= counts.max() / 2]
     typical = trips.index[trips == trips.quantile(0.5, interpolation="higher")]
     midweek = typical[np.isin(_weekday(typical), (1, 2, 3))]
-    # The middle one, because a calendar's first day is often a holiday such as New Year.
+    # The middle one of the first year, because a calendar's first day is often a holiday such as New Year.
     choices = typical if midweek.empty else midweek
-    return int(choices[len(choices) // 2])
+    return int(choices[(choices < choices[0] + 365).sum() // 2])
 
 
 def describe_days(days: pd.Index) -> str:

@@ -16,6 +16,8 @@ from tndp.formats.lines import distinct_names
 from tndp.model import Nodes
 
 _STOP_SPACING_KM = 0.3
+# Less than the spacing, so that an unserved avenue between two served ones gets stops too.
+_CLEAR_OF_STOPS_KM = 0.17
 # A bus that comes this close to a stop passes it: enough for the far kerb, too little for the next street.
 _KERB_KM = 0.035
 _LONGEST_LINK_KM = 10.0
@@ -57,7 +59,7 @@ def add_streets(
 
 def _new_sites(streets: Streets, arcs: pd.DataFrame, kerbs: NDArray, stop_xy: NDArray) -> NDArray:
     """Vertices for new stops where there is none nearby, at junctions if possible."""
-    free = kerbs[KDTree(stop_xy).query(streets.xy[kerbs])[0] > _STOP_SPACING_KM]
+    free = kerbs[KDTree(stop_xy).query(streets.xy[kerbs])[0] > _CLEAR_OF_STOPS_KM]
     arms = np.bincount(np.unique(np.sort(arcs[PAIR], axis=1), axis=0).ravel(), minlength=len(streets.xy))
     return free[merge_nearby(streets.xy[free], arms[free], _STOP_SPACING_KM)[0]]
 

@@ -112,9 +112,7 @@ def _account_for_lines(lines: Sequence[Line], window: Window, summary: Summary) 
 def _warn_of_coverage(instance: Instance, radii: np.ndarray, summary: Summary) -> None:
     nodes, zones = instance.nodes, instance.zones
     if cut_off := [zones.ids[z] for z in np.setdiff1d(np.arange(len(zones.ids)), instance.connectors.zone)]:
-        summary.warn(
-            f"{len(cut_off):,} zones cannot walk to a stop ({some(cut_off)}): their trips are unsatisfied."
-        )
+        summary.warn(f"{len(cut_off):,} zones cannot walk to a stop, and go unserved: {some(cut_off)}.")
     km, zone = KDTree(nodes.to_km(zones.coordinates)).query(nodes.xy)
     outside = km > _OUTSIDE_KM + 2 * radii[zone]
     runs = [direction for line in instance.existing for direction in line.directions]

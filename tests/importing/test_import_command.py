@@ -1,0 +1,61 @@
+import pytest
+from small_feeds import degrees, tables, write_feed
+from typer.testing import CliRunner
+
+from tndp.cli import app
+from tndp.errors import TndpError
+from tndp.formats.config_file import load_config
+from tndp.formats.instance import read_instance
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_feed(tmp_path / "feed.zip", tables("A 7:00, B 7:02, C 7:06", "C 7:00, B 7:04, A 7:06"))
+    zones = "id,lon,lat,population,jobs\na,{},{},9,1\nc,{},{},1,9\n".format(*degrees(0, 0), *degrees(3, 0))
+    (tmp_path / "zones.csv").write_text(zones)
+
+    def invoke(*options):
+        arguments = ["import", "gtfs", "feed.zip", "--out", "São Luís", *options]
+        return CliRunner().invoke(app, arguments, catch_exceptions=False).output
+
+    return invoke
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def test_without_demand_the_file_is_empty_and_the_summary_says_so(run, tmp_path):
+    output = run()
+    assert (tmp_path / "São Luís/demand.csv").read_text() == "from,to,trips\n"
+    assert "There is no demand" in output
+    assert "tndp run" not in output
+    assert len(read_instance(tmp_path / "São Luís").existing) == 1
+
+
+def test_the_config_fits_the_city_and_an_edited_one_stays(run, tmp_path):
+    assert "tndp run --config 'São Luís.yaml'" in run("--zones", "zones.csv", "--gravity", "50")
+    config = load_config(tmp_path / "São Luís.yaml")
+    assert (config.lines, config.algorithms, config.model.min_frequency) == ((1,), ("annealing",), 1)
+    assert config.model.min_length < 3 < config.model.max_length
+    assert read_instance(tmp_path / config.city.path).demand_kind == "modelled"
+    (tmp_path / "São Luís.yaml").write_text("lines: [7]\n")
+    assert "Left São Luís.yaml as it is" in run()
+    assert (tmp_path / "São Luís.yaml").read_text() == "lines: [7]\n"
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        ["--date", "2030-01-01"],
+        ["--zones", "zones.csv", "--demand", "zones.csv"],
+        ["--demand", "São Luís/demand.csv"],
+    ],
+)
+def test_a_failed_import_leaves_the_instance_untouched(run, tmp_path, options):
+    run("--zones", "zones.csv", "--gravity", "50")
+    before = contents(tmp_path)
+    with pytest.raises(TndpError):
+        run(*options)
+    assert contents(tmp_path) == before

@@ -1,0 +1,109 @@
+import numpy as np
+import pytest
+from scipy.sparse.csgraph import dijkstra
+from small_feeds import degrees, imported, stops, tables, write_feed
+
+from tndp.cities.importing.access import way_access
+from tndp.cities.paths import graph_of
+from tndp.errors import TndpError
+
+pytest.importorskip("osmium")
+
+
+def extract(path, *ways):
+    """Each way is its tags and its corners in km."""
+    corners = {xy: n for n, xy in enumerate(dict.fromkeys(xy for _, line in ways for xy in line), start=1)}
+    parts = ['<node id="{}" lon="{}" lat="{}"/>'.format(n, *degrees(*xy)) for xy, n in corners.items()]
+    for number, (tags, line) in enumerate(ways, start=1):
+        inner = [f'<nd ref="{corners[xy]}"/>' for xy in line] + [
+            f'<tag k="{k}" v="{v}"/>' for k, v in tags.items()
+        ]
+        parts.append(f'<way id="{number}">{"".join(inner)}</way>')
+    path.write_text(f'<osm version="0.6">{"".join(parts)}</osm>')
+    return path
+
+
+def quickest(instance, minutes, start, end):
+    links, index = instance.links, instance.nodes.index
+    return dijkstra(graph_of(len(index), links.tail, links.head, minutes), indices=index[start])[index[end]]
+
+
+@pytest.mark.parametrize(
+    ("tags", "expected"),
+    [
+        ("highway=primary", "><w"),
+        ("highway=primary oneway=yes", ">w"),
+        ("highway=primary oneway=-1", "<w"),
+        ("highway=primary oneway=yes oneway:bus=no", "><w"),
+        ("highway=primary oneway=yes busway:left=opposite_lane", "><w"),
+        ("highway=tertiary junction=roundabout", ">w"),
+        ("highway=motorway", ">"),
+        ("highway=secondary access=private", ""),
+        ("highway=secondary access=no psv=yes foot=yes", "><w"),
+        ("highway=secondary motor_vehicle=no", "w"),
+        ("highway=secondary psv=yes bus=no", "w"),
+        ("highway=trunk foot=no", "><"),
+        ("highway=residential", "w"),
+        ("highway=service bus=designated", "><w"),
+        ("highway=busway access=no", "><"),
+        ("highway=steps", "w"),
+        ("highway=construction", ""),
+    ],
+)
+def test_access_tags(tags, expected):
+    access = way_access(dict(tag.split("=") for tag in tags.split()))
+    assert ">" * access.forward + "<" * access.backward + "w" * access.walk == expected
+
+
+def test_buses_may_use_an_unserved_one_way_street_at_todays_speed(tmp_path):
+    feed = write_feed(tmp_path / "feed.zip", tables("A 7:00, B 7:03"))
+    osm = extract(
+        tmp_path / "map.osm",
+        ({"highway": "primary", "oneway": "yes"}, [(0, 0), (1, 0)]),
+        ({"highway": "tertiary", "oneway": "yes"}, [(1, 0), (1, 1), (0, 1), (0, 0)]),
+        ({"highway": "residential"}, [(1, 0), (0.5, 0.2), (0, 0)]),
+        ({"highway": "primary"}, [(0, 2), (1, 2)]),
+    )
+    instance, _ = imported(feed, osm=osm)
+    bus = instance.links.bus_minutes
+    assert quickest(instance, bus, "A", "B") == pytest.approx(3, rel=0.01)
+    assert quickest(instance, bus, "B", "A") == pytest.approx(9, rel=0.01)
+    north = (instance.nodes.coordinates[:, 1] / 0.009).round(2)
+    assert north.max() == 1, "new stops stand on the street round the block, none on the one cut off"
+    assert "OpenStreetMap" in instance.credits[-1]
+
+
+def test_walking_goes_round_by_the_bridge(tmp_path):
+    places = {"A": (0, 0), "B": (5, 0), "C": (0, 0.2), "D": (5, 0.2)}
+    feed = write_feed(tmp_path / "feed.zip", tables("A 7:00, B 7:15", "C 7:00, D 7:15", stops=stops(places)))
+    bridge = {"highway": "footway", "oneway": "yes"}, [(0, 0), (0.3, 0), (0.3, 0.2), (0, 0.2)]
+    private = {"highway": "footway", "access": "private"}, [(0, 0), (0, 0.2)]
+    instance, summary = imported(feed, osm=extract(tmp_path / "map.osm", bridge, private))
+    walk = instance.links.walk_minutes
+    assert (
+        quickest(instance, walk, "A", "C")
+        == quickest(instance, walk, "C", "A")
+        == pytest.approx(10, rel=0.01)
+    )
+    # Beyond the extract: 200 m, a quarter more for detours, at 4.8 km/h.
+    assert quickest(instance, walk, "B", "D") == pytest.approx(3.125, rel=0.01)
+    assert np.isinf(quickest(instance, instance.links.bus_minutes, "A", "C"))
+    assert "2 nodes lie beyond" in summary
+
+
+def test_a_town_with_rail_and_streets_but_no_buses(tmp_path):
+    feed = write_feed(tmp_path / "feed.zip", tables("A 7:00, B 7:01", routes="route_id,route_type\nr,2\n"))
+    instance, _ = imported(
+        feed, osm=extract(tmp_path / "map.osm", ({"highway": "primary"}, [(0, 0), (1, 0)]))
+    )
+    assert quickest(instance, instance.links.bus_minutes, "B", "A") == pytest.approx(60 / 18, rel=0.01)
+    assert not imported(feed)[0].existing
+
+
+def test_a_wrong_extract_is_refused(tmp_path):
+    feed = write_feed(tmp_path / "feed.zip", tables("A 7:00, B 7:03"))
+    with pytest.raises(TndpError, match="no street near the stops"):
+        imported(feed, osm=extract(tmp_path / "far.osm", ({"highway": "primary"}, [(90, 0), (91, 0)])))
+    with pytest.raises(TndpError, match="bad.pbf: the file cannot be read"):
+        (tmp_path / "bad.pbf").write_text("not a map")
+        imported(feed, osm=tmp_path / "bad.pbf")

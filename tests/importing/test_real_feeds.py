@@ -1,0 +1,92 @@
+"""Public feeds against a direct count, and the commands of docs/your-city.md."""
+
+import csv
+import datetime as dt
+import io
+import json
+import re
+import shlex
+import subprocess
+import sys
+import zipfile
+from collections import defaultdict
+from pathlib import Path
+
+import pytest
+from small_feeds import imported
+
+
+def counted_bus_hours(path, date, start, end):
+    """Every departure from `start` to `end` o'clock, one by one, with nothing but the standard library."""
+
+    def rows(name):
+        with zipfile.ZipFile(path) as archive:
+            text = archive.read(name).decode("utf-8-sig") if name in archive.namelist() else ""
+        return list(csv.DictReader(io.StringIO(text)))
+
+    def seconds(text):
+        return sum(int(part) * unit for part, unit in zip(text.split(":"), (3600, 60, 1), strict=True))
+
+    day, weekday = f"{date:%Y%m%d}", f"{date:%A}".lower()
+    running = {
+        r["service_id"]
+        for r in rows("calendar.txt")
+        if r[weekday] == "1" and r["start_date"] <= day <= r["end_date"]
+    }
+    for row in rows("calendar_dates.txt"):
+        if row["date"] == day:
+            (running.add if row["exception_type"] == "1" else running.discard)(row["service_id"])
+    buses = {row["route_id"] for row in rows("routes.txt") if row["route_type"] == "3"}
+    times, departures = defaultdict(list), defaultdict(list)
+    for row in rows("stop_times.txt"):
+        if row["departure_time"]:
+            times[row["trip_id"]].append(seconds(row["departure_time"]))
+    for row in rows("frequencies.txt"):
+        departures[row["trip_id"]] += range(
+            seconds(row["start_time"]), seconds(row["end_time"]), int(row["headway_secs"])
+        )
+    trips = [r["trip_id"] for r in rows("trips.txt") if r["service_id"] in running and r["route_id"] in buses]
+    return sum(
+        (max(times[trip]) - min(times[trip])) / 3600
+        for trip in trips
+        for departure in departures.get(trip, [min(times[trip])])
+        if start * 3600 <= departure < end * 3600
+    )
+
+
+@pytest.mark.parametrize(
+    ("feed", "date", "start", "end"),
+    [
+        ("porto_alegre/poa_eptc.zip", dt.date(2019, 5, 15), 13, 15),
+        ("sao_paulo/spo.zip", dt.date(2019, 5, 15), 7, 9),
+        ("kuopio/week.gtfs.zip", dt.date(2016, 12, 14), 7, 9),
+    ],
+)
+def test_bus_hours_match_a_direct_count(data, feed, date, start, end):
+    instance, _ = imported(data / feed, date=date, window=f"{start}-{end}")
+    hours = sum(line.vehicle_hours for line in instance.existing) * (end - start)
+    counted = counted_bus_hours(data / feed, date, start, end)
+    print(f"{feed}: imported {hours:.1f}, counted {counted:.1f} bus hours")
+    assert hours == pytest.approx(counted, rel=0.02)
+
+
+def test_the_manual_takes_porto_alegre_to_a_design_a_map_and_a_feed(data, tmp_path):
+    pytest.importorskip("osmium")
+    for file in (data / "porto_alegre").iterdir():
+        (tmp_path / file.name).symlink_to(file)
+    manual = (Path(__file__).parents[2] / "docs/your-city.md").read_text()
+    script = re.search(r"```sh\n(.*?)```", manual, re.DOTALL)[1].replace("\\\n", "")
+    commands = [shlex.split(line) for line in script.splitlines()]
+    assert [command[:2] for command in commands] == [["tndp", "import"], ["tndp", "run"], ["tndp", "export"]]
+    (tmp_path / "small.yaml").write_text("annealing: {evaluations: 20}\nroutes: {a: 10, b: 20}\n")
+    commands[1] += ["--config", "small.yaml", "--cores", "1"]
+    for command in commands:
+        program = Path(sys.executable).with_name(command[0])
+        done = subprocess.run([program, *command[1:]], cwd=tmp_path, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+
+    page, lines = re.search(r"`(results/poa/figures/(\d+)/map.html)`", manual).groups()
+    assert "TRENSURB" in (tmp_path / page).read_text()
+    assert len(json.loads((tmp_path / "design.geojson").read_text())["features"]) >= int(lines)
+    design, _ = imported(tmp_path / "design.zip", date=None, merge_metres=0)
+    assert (len(design.existing), len(design.fixed_lines)) == (int(lines), 2)
