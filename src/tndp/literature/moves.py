@@ -1,0 +1,99 @@
+"""Random changes to one route. Each leaves a draft and returns its number of nodes, or 0 if it fails."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from tndp.literature.byte_rows import hot
+from tndp.literature.drafts import ABSENT, NOISE, append, fit, locate, reverse, turn_at_random
+from tndp.literature.draws import draw
+from tndp.literature.problem import Problem
+
+_MOST_TRIMMED = 3
+_MOST_LINKS_OUT, _MOST_LINKS_IN = 4, 6
+_TRIES = 20
+
+
+@hot
+def new_route(problem: Problem, draft: np.ndarray, place: np.ndarray, rng: np.ndarray) -> int:
+    draft[0] = draw(rng, problem.nodes)
+    return fit(problem, draft, 1, place, rng)
+
+
+@hot
+def change_route(
+    problem: Problem, route: np.ndarray, draft: np.ndarray, place: np.ndarray, rng: np.ndarray
+) -> int:
+    """One of five moves, after which the route is cut or grown to full length."""
+    size = append(draft, 0, route)
+    turn_at_random(draft, size, rng)
+    percent = draw(rng, 100)
+    if percent < 20:
+        size -= 1 + draw(rng, min(size - 1, _MOST_TRIMMED))
+    elif percent < 30:
+        size = 1 + draw(rng, size - 1)
+    elif percent < 65:
+        size = _reroute(problem, draft, size, place, rng)
+    elif percent < 90:
+        size = _reverse_stretch(problem, draft, size, place, rng)
+    else:
+        size = _reopen(problem, draft, size, rng)
+    return fit(problem, draft, size, place, rng)
+
+
+@hot
+def _reroute(problem: Problem, draft: np.ndarray, size: int, place: np.ndarray, rng: np.ndarray) -> int:
+    """Replace a few links by a walk that tends towards their last node."""
+    start = draw(rng, size - 1)
+    end = min(size - 1, start + 1 + draw(rng, _MOST_LINKS_OUT))
+    locate(draft, size, place)
+    for node in draft[start + 1 : end + 1]:
+        place[node] = ABSENT
+    target, old_step = draft[end], draft[start + 1]
+    tail = draft[len(draft) // 2 :]
+    tail_size = append(tail, 0, draft[end:size])
+    for position in range(start + 1, start + 1 + _MOST_LINKS_IN):
+        here = draft[position - 1]
+        best, lowest = -1, 1 << 20
+        for node in problem.neighbours[here, : problem.degree[here]]:
+            minutes = (
+                np.int64(problem.minutes[here, node]) + problem.quickest[node, target] + draw(rng, NOISE)
+            )
+            if (place[node] == ABSENT) & ((position > start + 1) | (node != old_step)) & (minutes < lowest):
+                best, lowest = node, minutes
+        if best < 0:
+            return 0
+        if best == target:
+            return append(draft, position, tail[:tail_size])
+        draft[position] = best
+        place[best] = position
+    return 0
+
+
+@hot
+def _reverse_stretch(
+    problem: Problem, draft: np.ndarray, size: int, place: np.ndarray, rng: np.ndarray
+) -> int:
+    """Take a link to a later node of the route, and run the nodes that it passes by backwards."""
+    locate(draft, size, place)
+    for _ in range(_TRIES):
+        start = draw(rng, size)
+        here = draft[start]
+        end = np.int64(place[problem.neighbours[here, draw(rng, problem.degree[here])]])
+        if start + 1 < end < size and (end == size - 1 or problem.minutes[draft[start + 1], draft[end + 1]]):
+            reverse(draft, start + 1, end + 1)
+            return size
+    return 0
+
+
+@hot
+def _reopen(problem: Problem, draft: np.ndarray, size: int, rng: np.ndarray) -> int:
+    """Close the route into a ring, if need be without its last node, and open it elsewhere."""
+    if problem.minutes[draft[0], draft[size - 1]] == 0:
+        size -= 1
+        if problem.minutes[draft[0], draft[size - 1]] == 0:
+            return 0
+    cut = 1 + draw(rng, size - 1)
+    reverse(draft, 0, cut)
+    reverse(draft, cut, size)
+    return size

@@ -1,0 +1,60 @@
+"""The benchmark's rules in plain Python. It shares no code with the package."""
+
+import csv
+import heapq
+from collections import defaultdict
+from itertools import pairwise
+
+
+def read_pairs(path):
+    with path.open(newline="") as file:
+        return {(int(a), int(b)): int(value) for a, b, value in list(csv.reader(file))[1:]}
+
+
+def read_instance(data, name):
+    return [read_pairs(data / "benchmarks" / f"{name}_{part}.txt") for part in ("links", "demand")]
+
+
+def quickest_trips(links, routes):
+    """{(origin, destination): (minutes, transfers)}, by Dijkstra on (node, route) states."""
+    arcs, serving = defaultdict(list), defaultdict(list)
+    for number, route in enumerate(routes):
+        for a, b in [*pairwise(route), *pairwise(route[::-1])]:
+            arcs[a, number].append(b)
+        for node in route:
+            serving[node].append(number)
+    trips = {}
+    for origin in serving:
+        heap, seen = [(0, 0, origin, number) for number in serving[origin]], set()
+        while heap:
+            minutes, transfers, node, number = heapq.heappop(heap)
+            if (node, number) in seen:
+                continue
+            seen.add((node, number))
+            if (origin, node) not in trips:
+                trips[origin, node] = minutes, transfers
+                for other in serving[node]:
+                    heapq.heappush(heap, (minutes + 5, transfers + 1, node, other))
+            for onward in arcs[node, number]:
+                heapq.heappush(heap, (minutes + links[node, onward], transfers, onward, number))
+    return trips
+
+
+def score(links, demand, routes):
+    """Average travel time; percent of trips with 0, 1, 2 and more transfers; total route time."""
+    trips, everyone = quickest_trips(links, routes), sum(demand.values())
+    shares = [sum(n for pair, n in demand.items() if min(trips[pair][1], 3) == k) for k in range(4)]
+    return (
+        sum(n * trips[pair][0] for pair, n in demand.items()) / everyone,
+        *(100 * share / everyone for share in shares),
+        sum(links[link] for route in routes for link in pairwise(route)),
+    )
+
+
+def check_limits(links, routes, count, min_nodes, max_nodes):
+    assert len(routes) == count
+    for route in routes:
+        assert min_nodes <= len(route) == len(set(route)) <= max_nodes
+        assert all(link in links for link in pairwise(route))
+    nodes = {node for link in links for node in link}
+    assert len(quickest_trips(links, routes)) == len(nodes) ** 2

@@ -1,0 +1,162 @@
+"""The benchmark's annealing on small random networks."""
+
+import csv
+import json
+from dataclasses import astuple
+from itertools import combinations, pairwise, permutations
+
+import numpy as np
+import pytest
+from literature import plain_scorer
+
+from tndp.config import BenchmarkLimits
+from tndp.errors import TndpError
+from tndp.literature import job
+from tndp.literature.annealing import STAGES, Annealing
+from tndp.literature.chain import draw_routes, new_workspace, pack_routes, run_chain, unpack_routes
+from tndp.literature.draws import new_generator
+from tndp.literature.problem import Network, pack
+from tndp.literature.scoring import measure
+from tndp.literature.tables import write_results
+
+LIMITS = BenchmarkLimits(routes=3, min_nodes=3, max_nodes=6, evaluations=370_000)  # Two chains.
+
+
+def random_network(nodes, seed):
+    """A ring with chords; the demand differs by direction."""
+    rng = np.random.default_rng(seed)
+    minutes = np.zeros((nodes, nodes), np.int64)
+    for a, b in [*pairwise([*range(nodes), 0]), *rng.integers(nodes, size=(nodes, 2))]:
+        minutes[a, b] = minutes[b, a] = rng.integers(1, 10) * (a != b)
+    return Network("random", minutes, rng.integers(800, size=(nodes, nodes)) * (1 - np.eye(nodes, dtype=int)))
+
+
+def pairs(matrix):
+    return {pair: int(value) for pair, value in np.ndenumerate(matrix) if value}
+
+
+def anneal(network, limits, seed):
+    search = Annealing(network, limits, seed)
+    for _ in range(STAGES):
+        search.advance()
+    return search
+
+
+@pytest.mark.parametrize(
+    ("nodes", "count", "fewest", "most"),
+    [(4, 3, 2, 2), (9, 2, 2, 9), (32, 6, 8, 12), (33, 3, 5, 33), (65, 12, 10, 10), (128, 20, 4, 40)],
+)
+def test_moves_keep_the_limits_and_the_running_cost_is_exact(nodes, count, fewest, most):
+    network = random_network(nodes, seed=nodes)
+    links, demand = pairs(network.minutes), pairs(network.demand)
+    problem, work, rng = pack(network, fewest, most), new_workspace(), new_generator(1)
+    routes = pack_routes([()] * count)
+    assert draw_routes(problem, routes, work, rng)
+    best, record = routes.copy(), 1 << 62
+    for temperature in (1e4, 1e2, 0.0):
+        cost, record = run_chain(problem, routes, best, record, temperature, 20_000, work, rng)
+        for packed, stated in ((routes, cost), (best, record)):
+            found = unpack_routes(packed)
+            plain_scorer.check_limits(links, found, count, fewest, most)
+            figures = plain_scorer.score(links, demand, found)
+            assert stated / problem.trips == figures[0]
+            assert astuple(measure(network, found)) == pytest.approx(figures)
+
+
+def test_a_rider_may_leave_a_route_and_board_it_again():
+    minutes = np.zeros((5, 5), np.int64)
+    for a, b, time in [(0, 1, 1), (1, 2, 20), (2, 3, 20), (3, 4, 1), (1, 3, 2)]:
+        minutes[a, b] = minutes[b, a] = time
+    demand = np.zeros_like(minutes)
+    demand[0, 4] = 1
+    network, routes = Network("loop", minutes, demand), [(1, 3), (0, 1, 2, 3, 4)]
+    assert astuple(measure(network, routes)) == (14, 0, 0, 100, 0, 44)
+    packed = pack_routes(routes)
+    assert (
+        run_chain(pack(network, 2, 5), packed, packed, 0, 0.0, 0, new_workspace(), new_generator(0))[0] == 14
+    )
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_it_finds_the_optimum_that_brute_force_finds(seed):
+    network = random_network(6, seed)
+    network.demand[5, :] = network.demand[:, 5] = 0  # A node must be served even if nobody travels there.
+    links, demand = pairs(network.minutes), pairs(network.demand)
+    paths = [
+        path
+        for size in (2, 3, 4)
+        for path in permutations(range(6), size)
+        if path[0] < path[-1] and all(link in links for link in pairwise(path))
+    ]
+    optimum = min(
+        plain_scorer.score(links, demand, routes)[0]
+        for routes in combinations(paths, 2)
+        if len({*routes[0], *routes[1]}) == 6 and {*routes[0]} & {*routes[1]}
+    )
+    search = anneal(network, BenchmarkLimits(routes=2, min_nodes=2, max_nodes=4, evaluations=200_000), seed)
+    assert measure(network, search.best_routes).average_travel_time == search.best_minutes == optimum
+
+
+@pytest.fixture
+def small_job(monkeypatch):
+    monkeypatch.setattr(job, "read_network", lambda name: random_network(12, 0))
+    monkeypatch.setattr(job, "_CHECKPOINT_SECONDS", 0)
+
+
+def interrupt(monkeypatch, seed, folder):
+    def advance(search, real=Annealing.advance):
+        if search.stage == 5:
+            raise KeyboardInterrupt
+        real(search)
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(Annealing, "advance", advance)
+        job.run_benchmark("random", LIMITS, seed, folder)
+
+
+def test_a_restored_search_takes_the_same_course():
+    network = random_network(12, 0)
+    first, second = Annealing(network, LIMITS, 1), Annealing(network, LIMITS, 2)
+    first.advance()
+    assert first.state() != second.state()
+    second.restore(json.loads(json.dumps(first.state())))
+    for search in (first, second):
+        search.advance()
+    assert first.state() == second.state()
+
+
+@pytest.mark.parametrize(("earlier_seed", "message"), [(1, "resuming"), (2, "from other settings")])
+def test_a_job_resumes_only_its_own_checkpoint(
+    small_job, monkeypatch, tmp_path, caplog, earlier_seed, message
+):
+    interrupt(monkeypatch, earlier_seed, tmp_path / "cut")
+    for folder in ("cut", "whole"):
+        job.run_benchmark("random", LIMITS, 1, tmp_path / folder)
+    assert message in caplog.text
+    assert (tmp_path / "cut/summary.json").read_bytes() == (tmp_path / "whole/summary.json").read_bytes()
+
+
+def test_tables_give_the_best_and_the_median(small_job, monkeypatch, tmp_path):
+    monkeypatch.setattr(job, "_CHECKPOINT_SECONDS", 1e9)
+    folders = [tmp_path / str(seed) for seed in range(3)]
+    for seed, folder in enumerate(folders):
+        job.run_benchmark("random", LIMITS.model_copy(update={"evaluations": 1000}), seed, folder)
+    write_results(folders, tmp_path)
+    runs = [json.loads((folder / "summary.json").read_text()) for folder in folders]
+    best, middle, worst = sorted(runs, key=lambda run: run["average_travel_time"])
+    assert best["average_travel_time"] < middle["average_travel_time"] < worst["average_travel_time"]
+    (row,) = csv.DictReader((tmp_path / "summary.csv").read_text().splitlines())
+    assert float(row["best"]) == round(best["average_travel_time"], 4)
+    assert float(row["median"]) == round(middle["average_travel_time"], 4)
+    lines = (tmp_path / "random.txt").read_text().splitlines()[2:]
+    assert [list(map(int, line.split("-"))) for line in lines] == best["best_routes"]
+
+
+@pytest.mark.parametrize(
+    ("fewest", "most", "message"), [(13, 20, "no route of 13 nodes"), (2, 3, "do not join all 12 nodes")]
+)
+def test_limits_that_cannot_be_kept_are_an_error(small_job, tmp_path, fewest, most, message):
+    limits = BenchmarkLimits(routes=2, min_nodes=fewest, max_nodes=most, evaluations=1000)
+    with pytest.raises(TndpError, match=message):
+        job.run_benchmark("random", limits, 1, tmp_path)
+    assert not (tmp_path / "summary.json").exists()

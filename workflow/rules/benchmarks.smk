@@ -1,0 +1,55 @@
+NETWORKS = SETTINGS.benchmarks.instances
+BENCHMARK_RUN = f"{RESULTS}/runs/{{instance}}/{{seed}}"
+
+TARGETS = [
+    f"{RESULTS}/runs.csv",
+    f"{RESULTS}/summary.csv",
+    *(f"{RESULTS}/{name}.txt" for name in NETWORKS),
+]
+PUBLISHED = TARGETS
+
+
+def network_files(wildcards):
+    return data_files(f"benchmarks/{wildcards.instance}_{part}.txt" for part in ("links", "demand"))
+
+
+def benchmark_runtime(wildcards, attempt):
+    """Minutes, at a generous 10 microseconds an evaluation. A run that is cut off resumes."""
+    return (10 + NETWORKS[wildcards.instance].evaluations // 6_000_000) * attempt
+
+
+rule run_benchmark:
+    """One network and seed. Its checkpoint.json is no output, so that a failure leaves it."""
+    input:
+        data=network_files,
+        code=code("run_benchmark"),
+    output:
+        summary=f"{BENCHMARK_RUN}/summary.json",
+        timing=f"{BENCHMARK_RUN}/timing.json",
+    log:
+        f"{LOGS}/run_benchmark/{{instance}}-{{seed}}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=1000,
+        runtime=benchmark_runtime,
+    params:
+        limits=lambda wildcards: NETWORKS[wildcards.instance].model_dump(),
+    script:
+        "../scripts/run_benchmark.py"
+
+
+rule tabulate_benchmarks:
+    """Each network's best routes, and tables of all runs."""
+    input:
+        runs=expand(rules.run_benchmark.output, instance=list(NETWORKS), seed=SETTINGS.seeds),
+        code=code("tabulate_benchmarks"),
+    output:
+        TARGETS,
+    log:
+        f"{LOGS}/tabulate_benchmarks.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/tabulate_benchmarks.py"

@@ -1,0 +1,12 @@
+"""Write each benchmark network's best routes, and the tables of all runs."""
+
+from tndp.literature.tables import write_results
+from tndp.workflow.jobs import Job, folder_of, folders_of, run_job
+
+
+def main(job: Job) -> None:
+    write_results(folders_of(job.input.runs), folder_of(job.output))
+
+
+if __name__ == "__main__":
+    run_job(main, globals()["snakemake"])
