@@ -7,6 +7,10 @@ seeds: [1]
 city:
   source: rome
 
+# Fitted once, on the existing network: see docs/data.md.
+model:
+  unsatisfied_penalty: 128.3
+
 search:
   population: 50
   iterations: 500

@@ -61,6 +61,7 @@ def planned(folder, *arguments, **options):
 
 def repeatable_files(results):
     """The bytes of every table, history and plan, by path."""
-    files = [*results.glob("tables/*"), *results.glob("runs/*/*/*/*.csv"), results / "pool.csv"]
+    files = [*results.glob("tables/*"), results / "pool.csv"]
+    files += [*results.glob("runs/*/*/*/*.csv"), *results.glob("runs/*/*/*/summary.json")]
     assert len(files) > 1
     return {str(file.relative_to(results)): file.read_bytes() for file in files}

@@ -2,13 +2,9 @@ import os
 import sys
 from pathlib import Path
 
-from snakemake.utils import min_version
-
 from tndp.errors import TndpError
 from tndp.workflow.dependencies import code_files
 from tndp.workflow.settings import PUBLISHED_FOLDER, checked_settings, config_slice
-
-min_version("9.0")
 
 HOME = Path(workflow.basedir)
 ENVIRONMENT = str(HOME / "workflow" / "envs" / "tndp.yaml")

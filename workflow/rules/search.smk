@@ -8,6 +8,7 @@ rule search:
         history=f"{RUN}/history.csv",
         plan=f"{RUN}/lines.csv",
         summary=f"{RUN}/summary.json",
+        timing=f"{RUN}/timing.json",
     log:
         f"{LOGS}/search/{{lines}}-{{algorithm}}-{{seed}}.log",
     priority: search_priority

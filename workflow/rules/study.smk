@@ -3,7 +3,7 @@
 from itertools import product
 
 from tndp.formats.instance import FILES as INSTANCE_FILE_NAMES
-from tndp.search.job import run_settings
+from tndp.search.settings import run_settings
 from tndp.workflow import resources as needs
 
 INSTANCE = f"{RESULTS}/instance"
@@ -118,4 +118,4 @@ TARGETS = [
     f"{FIGURES}/pool.png",
     CHECKS,
 ]
-PUBLISHED = [*TARGETS, EXISTING, *run_files()]
+PUBLISHED = [*TARGETS, EXISTING, *run_files(), *run_files(files=["timing.json"])]

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import logging
 import sys
 import time
 import traceback
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -18,22 +18,24 @@ Job = Any
 
 def run_job(main: Callable[[Job], None], job: Job) -> None:
     """Call `main`. What the user can put right ends the job without a traceback."""
-    log = Path(job.log[0])
-    logging.basicConfig(filename=log, format="%(asctime)s %(levelname)s %(message)s", encoding="utf-8")
-    logger = logging.getLogger(__name__)
-    logger.setLevel(logging.INFO)
     start = time.perf_counter()
     try:
         main(job)
     except (TndpError, OSError) as error:
-        logger.error("%s", error)
+        _log(job, f"error: {error}")
         sys.exit(f"error: {error}")
     except KeyboardInterrupt:
         sys.exit(130)
     except Exception:
-        logger.error("%s", traceback.format_exc())
+        _log(job, traceback.format_exc())
         raise
-    logger.info("%s took %.1f s", job.rule, time.perf_counter() - start)
+    _log(job, f"{job.rule} took {time.perf_counter() - start:.1f} s")
+
+
+def _log(job: Job, message: str) -> None:
+    # On a full disk the message must still reach the terminal.
+    with suppress(OSError), open(job.log[0], "a", encoding="utf-8") as log:
+        print(message, file=log)
 
 
 def folders_of(files: Iterable[str]) -> list[Path]:
