@@ -120,6 +120,7 @@ def _warn_of_coverage(instance: Instance, radii: np.ndarray, summary: Summary) -
     total = sum(line.vehicle_hours for line in instance.existing)
     if hours > _NOTABLE_SHARE * total:
         summary.warn(
-            f"{hours / total:.0%} of today's bus hours are run over {_OUTSIDE_KM:g} km beyond the zones. A design "
-            "drops that service at no cost to riders, so its saving is overstated. Give zones that cover it."
+            f"{hours / total:.0%} of today's bus hours are run over {_OUTSIDE_KM:g} km beyond the zones. "
+            "A design drops that service at no cost to riders, so its saving is overstated. "
+            "Give zones that cover it."
         )
