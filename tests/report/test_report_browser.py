@@ -58,9 +58,7 @@ def pixel(page, first, second, share=0.5):
 
 
 def tooltip(page, place):
-    page.mouse.move(*place, steps=2)
-    page.wait_for_timeout(50)  # Leaflet looks under the mouse at most every 32 ms.
-    page.mouse.move(place[0] + 1, place[1])
+    page.mouse.click(*place)  # As on a touch screen: Leaflet skips some mouse moves.
     return page.locator(".leaflet-tooltip").last.text_content()
 
 

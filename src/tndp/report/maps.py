@@ -45,7 +45,7 @@ def write_map(run_folders: list[Path], instance_folder: Path, model: ModelSettin
     width = max(_PANEL_INCHES * len(panels), 7.5)
     height = _height(frame, width / len(panels)) + _TITLE_INCHES
     with png_figure(path, width, height + _LEGEND_INCHES, notes) as figure:
-        body, foot = figure.subfigures(2, height_ratios=[height, _LEGEND_INCHES])
+        body, foot = figure.subfigures(2, squeeze=False, height_ratios=[height, _LEGEND_INCHES])[:, 0]
         for axes, (title, caption, evaluation) in zip(_row(body, len(panels)), panels, strict=True):
             _draw_city(axes, instance, frame)
             _add_lines(axes, _paths(instance, instance.fixed_lines), color=_RAIL, linewidth=_RAIL_WIDTH)
@@ -81,15 +81,15 @@ def _panels(networks: Networks) -> list[tuple[str, str, Evaluation]]:
     def panel(title: str, evaluation: Evaluation, remark: str) -> tuple[str, str, Evaluation]:
         terms = evaluation.terms
         caption = (
-            f"Objective {terms.objective:,.0f} ({remark})\n{terms.fleet:,} buses · {terms.vehicle_km:,.0f} "
+            f"Objective {terms.objective:,.0f} {remark}\n{terms.fleet:,} buses · {terms.vehicle_km:,.0f} "
             f"vehicle-km · {terms.overloaded_passenger_km:,.0f} passenger-km overloaded"
         )
         return f"{title}: {counted(len(evaluation.lines), 'line')}", caption, evaluation
 
-    designed = panel("Designed network", networks.designed, networks.found_by)
+    designed = panel("Designed network", networks.designed, f"({networks.found_by})")
     if networks.existing is None or networks.reset is None:
         return [designed]
-    remark = f"{networks.reset.terms.objective:,.0f} with frequencies re-set, like for like"
+    remark = f"at its own frequencies, shown here; {networks.reset.terms.objective:,.0f} re-set"
     return [panel("Existing network", networks.existing, remark), designed]
 
 

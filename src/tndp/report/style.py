@@ -21,6 +21,7 @@ MUTED = "#656d76"
 BLUE, VERMILION, GREEN = "#0072b2", "#d55e00", "#009e73"
 
 _STYLE = {
+    "axes.axisbelow": True,
     "axes.edgecolor": MUTED,
     "axes.grid": True,
     "axes.labelcolor": INK,

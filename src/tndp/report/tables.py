@@ -131,8 +131,8 @@ def _iteration_page(scenarios: dict[int, Scenario], note: str) -> str:
         "Table 1. Best objective by iteration",
         note,
         markdown.table(header, rows, text_columns=[1]),
-        "In brackets are the evaluations made by then; every algorithm is shown after that many. "
-        "A dash means that the run had ended, or had no plan on record yet.",
+        "In brackets are the evaluations made by then; every algorithm is shown at its last record "
+        "within that many. A dash means that the run had ended, or had no plan on record yet.",
     )
 
 
