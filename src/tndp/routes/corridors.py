@@ -39,9 +39,9 @@ def discounted(cost: Floats, strength: Floats) -> Floats:
 
 def _all_or_nothing(streets: Streets, trips: csr_array, cost: Floats) -> Floats:
     volume = np.zeros(len(cost))
-    for origin in np.flatnonzero(np.diff(trips.indptr)):
+    for origin in np.flatnonzero(np.diff(trips.indptr)).tolist():
         row = slice(trips.indptr[origin], trips.indptr[origin + 1])
         streets.tree(cost, origin).load(
-            np.bincount(trips.indices[row], trips.data[row], streets.nodes), volume
+            np.bincount(trips.indices[row], trips.data[row], streets.nodes).astype(float), volume
         )
     return volume

@@ -49,7 +49,9 @@ def _feasible_pairs(pool: Collection, catchment: Catchment) -> Iterator[tuple[in
     km = np.full(pairs.nnz, np.nan)
     for zone in np.unique(one[terminal[one] != NOWHERE]):
         row = slice(pairs.indptr[zone], pairs.indptr[zone + 1])
-        km[row] = streets.tree(streets.cost, terminal[zone]).total(streets.km)[terminal[pairs.indices[row]]]
+        km[row] = streets.tree(streets.cost, int(terminal[zone])).total(streets.km)[
+            terminal[pairs.indices[row]]
+        ]
     start, end = terminal[one], terminal[pairs.indices]
     joined = (end != NOWHERE) & (start != end) & (streets.component[start] == streets.component[end])
     feasible = np.flatnonzero(joined & (km >= model.min_length) & (km <= model.max_length))
@@ -67,7 +69,7 @@ class FixedNetwork:
         self._destinations = self._origins + len(instance.zones.ids)
         size = self._destinations + len(instance.zones.ids)
         walkable = ~np.isnan(links.walk_minutes)
-        arcs = [
+        arcs: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = [
             (links.tail[walkable], links.head[walkable], model.walk_weight * links.walk_minutes[walkable]),
             (self._origins + connectors.zone, connectors.node, model.walk_weight * connectors.minutes),
             (connectors.node, self._destinations + connectors.zone, model.walk_weight * connectors.minutes),

@@ -41,9 +41,11 @@ class HubRoutes:
         self._pool, self._streets = pool, pool.streets
         streets = pool.streets
         placed = catchment.terminal != NOWHERE
-        self._trip_ends = np.bincount(catchment.terminal[placed], catchment.trip_ends[placed], streets.nodes)
+        self._trip_ends = np.bincount(
+            catchment.terminal[placed], catchment.trip_ends[placed], streets.nodes
+        ).astype(float)
         self._stations = _relative(catchment.stations(streets.terminal))
-        self._hubs = _STATION_PULL * self._stations + _relative(_busiest(self._trip_ends))
+        self._hubs = _relative(_busiest(self._trip_ends)) + self._stations * _STATION_PULL
         self._riders = _relative(catchment.riders)
         self._calls = np.zeros(streets.nodes)
         self._ends = np.zeros(streets.nodes)
