@@ -6,9 +6,9 @@ WORKFLOW := Snakefile workflow/rules
 
 .PHONY: run test install lint format pins
 
-# Run the default experiment. Snakemake's arguments go in ARGS.
+# Run the default experiment. Arguments of `tndp run` go in ARGS.
 run: .venv/.run
-	$(BIN)/snakemake --cores $(CORES) $(ARGS)
+	$(BIN)/tndp run --cores $(CORES) $(ARGS)
 
 # Run the tests. pytest's arguments go in ARGS.
 test: install

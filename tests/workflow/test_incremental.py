@@ -121,7 +121,8 @@ def test_publish_copies_results_but_no_instance_or_checkpoint_and_drops_stale_fi
     assert {path.name for path in published.glob("runs/*/*/*/*")} == {
         "history.csv",
         "lines.csv",
-        "summary.json", "timing.json",
+        "summary.json",
+        "timing.json",
     }
     for copy in published.rglob("*.*"):
         assert copy.read_bytes() == (smoke.results / copy.relative_to(published)).read_bytes()

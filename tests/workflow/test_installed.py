@@ -1,5 +1,6 @@
 """tndp installed outside the checkout, into a folder whose path has a space."""
 
+import json
 import sys
 import sysconfig
 import venv
@@ -36,15 +37,16 @@ def install(source, folder):
 
 
 @pytest.mark.parametrize(("source", "workers"), [(from_wheel, 1), (from_git, 2)])
-def test_two_cores_give_the_results_of_one_in_the_checkout(smoke, tmp_path, source, workers):
+def test_two_cores_give_the_results_of_one_in_the_checkout(smoke, tmp_path, monkeypatch, source, workers):
+    monkeypatch.delenv("PYTHONPATH", raising=False)
     tndp = install(source(copy_project(tmp_path / "project")), tmp_path / "my tools")
     folder = tmp_path / "my study"
     folder.mkdir()
     # With one worker two searches run side by side; with two, a search shares out its plans.
     threads = ["--set-threads", "search=2"] if workers == 2 else []
-    done = call(tndp, "run", "--config", "smoke", "--cores", "2", *threads, cwd=folder)
-    assert ("threads: 2" in done.stdout) == (workers == 2)
+    call(tndp, "run", "--config", "smoke", "--cores", "2", *threads, cwd=folder)
     results = folder / "results" / "smoke"
+    assert json.loads((results / "runs/10/pso/1/timing.json").read_text())["workers"] == workers
     assert repeatable_files(results) == repeatable_files(smoke.results)
     assert (results / "figures" / "10" / "map.html").stat().st_size > 0
 

@@ -18,6 +18,7 @@ PASS_THROUGH = {"allow_extra_args": True, "ignore_unknown_options": True}
 
 _SETTING = re.compile(r"\w+=")
 _SETS_CORES = re.compile(r"-[cj](\d+|all)?$|--(jobs|profile)(=|$)")
+_WANTS_JOBS_LISTED = re.compile(r"-[a-z]*n[a-z]*$|--(dry-?run|verbose|profile)")
 
 
 def run(
@@ -51,6 +52,8 @@ def snakemake_arguments(configs: Sequence[str], cores: str | None, others: Seque
         *(["--configfile", *files] if files else []),
         *(["--config", *settings, *more_settings] if settings else []),
         *(["--cores", cores] if cores else []),
+        # A job's long list of inputs would bury the searches' progress.
+        *([] if any(map(_WANTS_JOBS_LISTED.match, others)) else ["--quiet", "rules"]),
         # Last, as it takes one value: a target that follows is not taken for a config file.
         *["--snakefile", str(workflow_home() / "Snakefile")],
         *_with_packaged_profile(others),

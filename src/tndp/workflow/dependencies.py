@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-import ast
+import re
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parents[1]
+
+# Every call of Snakemake, and every cluster job, reads the imports: parsing all modules would take too long.
+_IMPORT = re.compile(r"^ *(?:from|import) (tndp[\w.]*)(?: import (\([^)]*\)|[\w, ]*))?", re.MULTILINE)
 
 
 def code_files(script: Path) -> list[str]:
@@ -28,15 +31,13 @@ def _uses(source: Path) -> frozenset[Path]:
 
 
 def _imported_names(text: str) -> Iterator[str]:
-    """Imports inside functions count too. The linter forbids relative ones."""
-    for node in ast.walk(ast.parse(text)):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            yield f"{node.module}"
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+    """Imports inside functions count too. The linter forbids relative ones, and two modules in one row."""
+    for module, names in _IMPORT.findall(text):
+        yield module
+        yield from (f"{module}.{name}" for name in re.findall(r"\w+", names))
 
 
+@cache
 def _module_files(name: str) -> list[Path]:
     # The top package only hands on the public API, which would tie every rule to every module.
     package, _, inner = name.partition(".")
