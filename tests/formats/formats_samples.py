@@ -50,7 +50,7 @@ def assert_same_instance(one, other):
 
 
 def run_tndp(capsys, *arguments):
-    """The exit status and all that was printed. Any other exception, which users would see, fails the test."""
+    """The exit status and all that was printed. An exception that users would see fails the test."""
     with pytest.MonkeyPatch.context() as patch, pytest.raises(SystemExit) as stop:
         patch.setattr(sys, "argv", ["tndp", *map(str, arguments)])
         cli.main()

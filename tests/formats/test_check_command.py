@@ -7,7 +7,7 @@ from formats_samples import TOWN, run_tndp, write_town
 from tndp.cities.generated import generate_city
 from tndp.cities.reach import least_costs
 from tndp.cities.suspects import find_suspects
-from tndp.config import ModelSettings
+from tndp.config import MAX_ZONES, ModelSettings
 from tndp.evaluation.evaluator import Evaluator
 from tndp.formats.instance import read_instance
 
@@ -38,6 +38,12 @@ def test_all_faults_are_reported_at_once(tmp_path, capsys):
         "config.yaml": (2,),
     }
     assert all(f"{file}, row {row}:" in output for file, rows in places.items() for row in rows)
+
+
+def test_a_city_past_the_size_limit_is_an_error(tmp_path, capsys):
+    write_town(tmp_path, zones="id,lon,lat\n" + "".join(f"q{n},12.5,41.9\n" for n in range(MAX_ZONES)))
+    status, output = run_tndp(capsys, "check", tmp_path)
+    assert status == 1 and f"the limit is {MAX_ZONES:,}" in output
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from tndp.errors import TndpError
+
 if TYPE_CHECKING:
     from tndp.model import Instance
 
@@ -21,6 +23,7 @@ def check(
     """Report all faults of an instance, and warn of what is legal but suspect."""
     from tndp.cities.suspects import find_suspects
     from tndp.config import ModelSettings
+    from tndp.evaluation.size import check_size
     from tndp.formats.config_file import load_config
     from tndp.formats.findings import Findings
     from tndp.formats.instance import parse_instance
@@ -30,8 +33,15 @@ def check(
         city = parse_instance(instance, findings)
     with findings.collect():
         model = load_config(config).model
-    for fault in find_suspects(city, model) if city else ():
-        findings.warnings.add(instance / fault.file, fault.row, fault.problem, fault.remedy)
+    if city:
+        try:
+            check_size(city)
+        except TndpError as error:
+            problem, _, remedy = str(error).removesuffix(".").partition(". ")
+            findings.errors.add(instance, None, problem, remedy)
+        else:
+            for fault in find_suspects(city, model):
+                findings.warnings.add(instance / fault.file, fault.row, fault.problem, fault.remedy)
     for label, faults in (("error", findings.errors), ("warning", findings.warnings)):
         for fault in faults:
             print(f"{label}: {fault}", file=sys.stderr)
