@@ -6,6 +6,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
+MAX_ZONES, MAX_NODES, MAX_LINES = 20_000, 500_000, 20_000
+
 AlgorithmName = Literal["pso", "ga", "annealing"]
 
 
@@ -25,7 +27,9 @@ class CitySettings(_Section):
     )
     path: str | None = Field(None, description="The instance folder, for `source: folder`.")
     seed: int = Field(1, ge=0, description="Seed of the generated city.")
-    zones: int = Field(128, ge=8, description="Zones of the generated city; its streets grow with them.")
+    zones: int = Field(
+        128, ge=8, le=MAX_ZONES, description="Zones of the generated city; its streets grow with them."
+    )
 
     @model_validator(mode="after")
     def _path_goes_with_folder(self) -> Self:
@@ -151,7 +155,7 @@ class Config(_Section):
     """A whole experiment: one search for each number of lines, algorithm and seed."""
 
     name: str = Field("default", pattern=r"^\w[\w.-]*$", description="Results go to `results/<name>/`.")
-    lines: tuple[Annotated[int, Field(ge=1)], ...] = Field(
+    lines: tuple[Annotated[int, Field(ge=1, le=MAX_LINES)], ...] = Field(
         (40, 55, 85, 110, 130), min_length=1, description="The scenarios: bus lines in a plan."
     )
     algorithms: tuple[AlgorithmName, ...] = Field(("pso", "ga"), min_length=1, description="Searches to run.")

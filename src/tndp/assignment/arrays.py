@@ -1,4 +1,4 @@
-"""The arrays that the kernel reads and writes. Nodes are in the kernel's own order; costs are weighted minutes."""
+"""The arrays that the kernel reads and writes. Nodes are in its own order; costs are weighted minutes."""
 
 from __future__ import annotations
 
@@ -24,12 +24,20 @@ class Arcs(NamedTuple):
     cost: Costs
 
 
+class Sweep(NamedTuple):
+    """Walking arcs in an order in which a node's own label is lowered before it is offered to others."""
+
+    tail: Index
+    head: Index
+    cost: Costs
+
+
 class Walks(NamedTuple):
-    """Walking arcs: out of each node, and into it from the nodes numbered above and below it."""
+    """Walking arcs: out of each node, and as two sweeps, up and down the numbering."""
 
     out: Arcs
-    from_above: Arcs
-    from_below: Arcs
+    up: Sweep
+    down: Sweep
     connectors: Arcs
 
 
@@ -63,7 +71,7 @@ class Scratch(NamedTuple):
     cost: Rows  # by slot: the same for a rider who boards there
     changed: Flags  # by node
     pending: Rows  # by node: riders not yet sent on
-    share: Rows  # by node: waiting riders over the summed rate of their lines
+    share: Rows  # by node: waiting riders over the summed rate of their lines; before that, the last labels
     waiting: Masks  # by node: lanes in which `share` counts
     arrived: Masks  # by node: lanes that end their trip there
     boards: Masks  # by slot

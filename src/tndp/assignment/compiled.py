@@ -1,7 +1,7 @@
 """A compile cache for numba that is safe to share.
 
-numba's own cache looks at one file, so it goes stale when a callee changes; it has no lock; and it prefers the
-install folder, which may be read-only.
+numba's own cache looks at one file, so it goes stale when a callee changes; it has no lock; and it prefers
+the install folder, which may be read-only.
 """
 
 from __future__ import annotations
@@ -28,7 +28,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def inner(function: Function) -> Function:
     """Compile a function that only other compiled functions call."""
-    return numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function)
+    return numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)(
+        function
+    )
 
 
 def kernel(function: Function) -> Function:

@@ -1,16 +1,21 @@
-"""Optimal strategies for one block of destinations: sweeps that lower the labels until none falls."""
+"""Optimal strategies for one block of destinations: sweeps that lower the labels until none falls.
+
+While most labels are falling, a round visits everything and tests nothing, which the CPU does fastest.
+Otherwise it follows the flags of the nodes that changed.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
-from tndp.assignment.arrays import Arcs, Costs, Network, Scratch, Walks
+from tndp.assignment.arrays import Costs, Network, Scratch, Sweep, Walks
 from tndp.assignment.compiled import inner
-from tndp.assignment.lanes import load, minimum, splat, store, where
+from tndp.assignment.lanes import Rows, load, minimum, splat, store, where
 
-# A node's flags say which sweeps have yet to see its new label, and whether its lines have become cheaper.
+# A node's flags say which sweeps have yet to see its new label, and whether to average its lines again.
 _UP, _DOWN, _LINES, _WAIT = 1, 2, 4, 8
 _FELL = _UP | _DOWN | _LINES
+_BUSY_SHARE = 0.3
 
 
 @inner
@@ -31,9 +36,9 @@ def seed_labels(walks: Walks, zones: np.ndarray, ceiling: float, scratch: Scratc
 @inner
 def settle_on_foot(walks: Walks, scratch: Scratch) -> None:
     """The exact labels for walking alone."""
-    while _any(scratch, _UP | _DOWN):
-        _walk(walks.from_above, _UP, 0.0, scratch)
-        _walk(walks.from_below, _DOWN, 0.0, scratch)
+    while _count(scratch, _UP | _DOWN):
+        _walk(walks.up, _UP, 0.0, scratch)
+        _walk(walks.down, _DOWN, 0.0, scratch)
 
 
 @inner
@@ -41,39 +46,81 @@ def settle(
     walks: Walks, network: Network, rate: Costs, penalty: float, tolerance: float, scratch: Scratch
 ) -> int:
     """Sweep until no label falls by more than `tolerance`; return the number of rounds."""
-    rounds = 0
-    while _any(scratch, _FELL):
-        _walk(walks.from_above, _UP, tolerance, scratch)
-        _walk(walks.from_below, _DOWN, tolerance, scratch)
-        _ride(network, penalty, tolerance, rounds == 0, scratch)
-        _wait(network, rate, tolerance, scratch)
+    rounds = busy_rounds = 0
+    while _count(scratch, _FELL):
+        if _count(scratch, _FELL) > _BUSY_SHARE * len(scratch.changed):
+            _walk_all(walks.up, scratch.label)
+            _walk_all(walks.down, scratch.label)
+            _ride_all(network, rate, penalty, scratch)
+            for node in network.stops:
+                store(scratch.label, node, _average(network, rate, scratch, node, load(scratch.label, node)))
+            _flag_fallen(busy_rounds == 0, tolerance, scratch)
+            busy_rounds += 1
+        else:
+            _walk(walks.up, _UP, tolerance, scratch)
+            _walk(walks.down, _DOWN, tolerance, scratch)
+            _ride(network, penalty, tolerance, rounds == 0, scratch)
+            _wait(network, rate, tolerance, scratch)
+            busy_rounds = 0
         rounds += 1
     return rounds
 
 
 @inner
-def _any(scratch: Scratch, flags: int) -> bool:
-    seen = np.uint8(0)
+def _count(scratch: Scratch, flags: int) -> int:
+    count = np.int32(0)
     for node in range(len(scratch.changed)):
-        seen |= scratch.changed[node]
-    return seen & flags != 0
+        count = np.int32(count + (scratch.changed[node] & np.uint8(flags) != 0))
+    return count
 
 
 @inner
-def _walk(into: Arcs, sweep: int, tolerance: float, scratch: Scratch) -> None:
-    """Offer each new label to the nodes that walk to it and come later in this sweep."""
+def _flag_fallen(first_call: bool, tolerance: float, scratch: Scratch) -> None:
+    """Flag the labels that fell since the last call; with nothing to compare them with, all."""
+    for node in range(len(scratch.changed)):
+        now = load(scratch.label, node)
+        fell = first_call or (now + splat(tolerance) < load(scratch.share, node)) != 0
+        scratch.changed[node] = (_FELL | _WAIT) * fell
+        store(scratch.share, node, now)
+
+
+@inner
+def _walk_all(sweep: Sweep, label: Rows) -> None:
+    for arc in range(len(sweep.head)):
+        head, tail = sweep.head[arc], sweep.tail[arc]
+        store(label, tail, minimum(load(label, tail), load(label, head) + splat(sweep.cost[arc])))
+
+
+@inner
+def _walk(sweep: Sweep, flag: int, tolerance: float, scratch: Scratch) -> None:
+    """Offer each new label to the nodes that walk to it."""
     label, changed = scratch.label, scratch.changed
-    count = len(changed)
-    for step in range(count):
-        node = np.uint32(step if sweep == _UP else count - 1 - step)
-        if changed[node] & sweep:
-            changed[node] &= ~sweep
-            here = load(label, node)
-            for arc in range(into.start[node], into.start[node + 1]):
-                tail = into.node[arc]
-                old, new = load(label, tail), here + splat(into.cost[arc])
-                store(label, tail, minimum(new, old))
-                changed[tail] |= _FELL * ((new + splat(tolerance) < old) != 0)
+    for arc in range(len(sweep.head)):
+        head, tail = sweep.head[arc], sweep.tail[arc]
+        if changed[head] & flag:
+            old, new = load(label, tail), load(label, head) + splat(sweep.cost[arc])
+            store(label, tail, minimum(new, old))
+            changed[tail] |= _FELL * ((new + splat(tolerance) < old) != 0)
+    for node in range(len(changed)):
+        changed[node] &= ~flag
+
+
+@inner
+def _ride_all(network: Network, rate: Costs, penalty: float, scratch: Scratch) -> None:
+    """As `_ride`. Waiting for one line alone is a strategy too; later lines of the round build on it."""
+    label, cost = scratch.label, scratch.cost
+    for direction in range(len(network.start) - 1):
+        first, last = np.int64(network.start[direction]), np.int64(network.start[direction + 1]) - 1
+        wait = splat(np.float32(1) / rate[network.slot[first]])
+        ride = load(label, network.node[last])
+        for step in range(last - first):
+            call = np.uint32(last - 1 - step)
+            node = network.node[call]
+            ride = ride + splat(network.minutes[call])
+            here, board = load(label, node), ride + splat(penalty)
+            store(cost, network.slot[call], board)
+            store(label, node, minimum(here, board + wait))
+            ride = minimum(ride, here)
 
 
 @inner
@@ -110,23 +157,27 @@ def _calls_at_changed(network: Network, first: int, last: int, scratch: Scratch)
 
 @inner
 def _wait(network: Network, rate: Costs, tolerance: float, scratch: Scratch) -> None:
-    """At each stop, drop the lines dearer than the label and average the rest, until it stops falling."""
-    label, cost, changed = scratch.label, scratch.cost, scratch.changed
+    """Average a flagged stop's lines until its label stops falling; each further step drops a line."""
     for node in network.stops:
-        if not changed[node] & _WAIT:
-            continue
-        old = best = load(label, node)
-        first = network.first_slot[node]
-        count = network.slot_count[node]
-        for _ in range(count):
-            weighted, rates = splat(1), splat(0)
-            for slot in range(first, first + count):
-                board = load(cost, slot)
-                attractive = board < best
-                weighted = where(attractive, weighted + splat(rate[slot]) * board, weighted)
-                rates = where(attractive, rates + splat(rate[slot]), rates)
-            before, best = best, minimum(weighted / rates, best)
-            if count > 2 and not best + splat(tolerance) < before:
-                break
-        store(label, node, best)
-        changed[node] = changed[node] & ~_WAIT | _FELL * ((best + splat(tolerance) < old) != 0)
+        if scratch.changed[node] & _WAIT:
+            old = best = load(scratch.label, node)
+            for _ in range(network.slot_count[node]):
+                before, best = best, _average(network, rate, scratch, node, best)
+                if not best + splat(tolerance) < before:
+                    break
+            store(scratch.label, node, best)
+            scratch.changed[node] &= ~_WAIT
+            scratch.changed[node] |= _FELL * ((best + splat(tolerance) < old) != 0)
+
+
+@inner
+def _average(network: Network, rate: Costs, scratch: Scratch, node: int, label: Rows) -> Rows:
+    """The cost of waiting for the first of the lines that are cheaper than `label`, if that is lower."""
+    weighted, rates = splat(1), splat(0)
+    first = network.first_slot[node]
+    for slot in range(first, first + network.slot_count[node]):
+        board = load(scratch.cost, slot)
+        attractive = board < label
+        weighted = where(attractive, weighted + splat(rate[slot]) * board, weighted)
+        rates = where(attractive, rates + splat(rate[slot]), rates)
+    return minimum(weighted / rates, label)

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core.cgutils import get_or_insert_function
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
@@ -106,10 +107,19 @@ def splat(typing: Any, value: Any) -> Any:
 
 @intrinsic
 def minimum(typing: Any, a: Any, b: Any) -> Any:
-    """a where it is below b, else b: so also where a is NaN."""
-    return _operation(
-        _lanes(_lanes, _lanes), lambda builder, x, y: builder.select(builder.fcmp_ordered("<", x, y), x, y)
-    )
+    """The lesser of two values of 0 or more, whose bits sort as integers do.
+
+    LLVM turns a float comparison followed by a store into a masked store, which is much slower.
+    """
+
+    def emit(builder: Any, *values: Any) -> Any:
+        bits = ir.VectorType(_INT, WIDTH)
+        umin = get_or_insert_function(
+            builder.module, ir.FunctionType(bits, [bits] * 2), f"llvm.umin.v{WIDTH}i32"
+        )
+        return builder.bitcast(builder.call(umin, [builder.bitcast(x, bits) for x in values]), _VECTOR)
+
+    return _operation(_lanes(_lanes, _lanes), emit)
 
 
 @intrinsic

@@ -9,8 +9,10 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from tndp.assignment.arrays import Arcs, Costs, Index, Trips, Walks
+from tndp.assignment.arrays import Arcs, Index, Sweep, Trips, Walks
 from tndp.assignment.lanes import WIDTH, zero_rows
+
+_RUN = 128
 
 
 class Pairs(NamedTuple):
@@ -30,13 +32,27 @@ def number_nodes(count: int, walking: Pairs) -> Index:
 def lay_out_walks(walking: Pairs, connectors: Pairs, nodes: int, zones: int) -> Walks:
     """Group arcs, whose values are costs, by node and by zone."""
     tail, head, cost = walking
-    above, below = tail > head, tail < head
+    above, below = np.flatnonzero(tail > head), np.flatnonzero(tail < head)
     return Walks(
         out=_group(tail, head, cost, nodes),
-        from_above=_group(head[above], tail[above], cost[above], nodes),
-        from_below=_group(head[below], tail[below], cost[below], nodes),
+        up=_sweep(walking, above[np.argsort(head[above], kind="stable")]),
+        down=_sweep(walking, below[np.argsort(head[below], kind="stable")[::-1]]),
         connectors=_group(*connectors, zones),
     )
+
+
+def _sweep(walking: Pairs, arcs: NDArray[np.intp]) -> Sweep:
+    """In each short run of `arcs`, those that need another's result go last: the CPU overlaps the rest."""
+    tail, head, cost = (column[arcs] for column in walking)
+    turns = []
+    latest: dict[int, int] = {}
+    for arc, (to, source) in enumerate(zip(tail.tolist(), head.tolist(), strict=True)):
+        if arc % _RUN == 0:
+            latest = {}
+        latest[to] = max(latest.get(to, 0), latest.get(source, 0)) + 1
+        turns.append(arc - arc % _RUN + latest[to])
+    order = np.argsort(turns, kind="stable")
+    return Sweep(tail[order].astype(np.uint32), head[order].astype(np.uint32), cost[order].astype(np.float32))
 
 
 def grouped_order(owner: NDArray[np.integer], node: NDArray[np.integer]) -> NDArray[np.intp]:
@@ -44,14 +60,14 @@ def grouped_order(owner: NDArray[np.integer], node: NDArray[np.integer]) -> NDAr
     return np.lexsort((node, owner))
 
 
-def _group(owner: NDArray[np.integer], node: NDArray[np.integer], cost: NDArray | Costs, owners: int) -> Arcs:
+def _group(owner: NDArray[np.integer], node: NDArray[np.integer], cost: NDArray, owners: int) -> Arcs:
     order = grouped_order(owner, node)
     start = np.searchsorted(owner[order], np.arange(owners + 1))
     return Arcs(start.astype(np.uint32), node[order].astype(np.uint32), cost[order].astype(np.float32))
 
 
 def lay_out_trips(demand: Pairs, zone_xy: NDArray[np.float64]) -> Trips:
-    """Blocks of nearby destinations, whose labels settle together, with a row for each origin that has trips."""
+    """Blocks of nearby destinations, whose labels settle together, with a row for each origin of trips."""
     zones = len(zone_xy)
     wanted = (demand.source != demand.target) & (demand.value > 0)
     origin, destination = demand.source[wanted], demand.target[wanted]

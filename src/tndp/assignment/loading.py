@@ -29,10 +29,10 @@ def load_block(
                 node = connectors.node[arc]
                 if connectors.cost[arc] <= scratch.label[node, lane]:
                     scratch.arrived[node] |= np.uint64(1) << np.uint64(lane)
-    scratch.state[:] = 0
+    scratch.state.fill(0)
     while _leave_nodes(walks, network, rate, scratch, flows):
         _ride(network, rate, scratch, flows)
-        scratch.waiting[:] = 0
+        scratch.waiting.fill(0)
     for lane, zone in enumerate(zones):
         if zone >= 0:
             for arc in range(connectors.start[zone], connectors.start[zone + 1]):
@@ -40,7 +40,7 @@ def load_block(
                 if connectors.cost[arc] <= scratch.label[node, lane]:
                     flows.egress[arc] += scratch.pending[node, lane]
                     scratch.pending[node, lane] = 0
-    scratch.arrived[:] = 0
+    scratch.arrived.fill(0)
 
 
 @inner

@@ -34,7 +34,7 @@ class Weights(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Loads:
-    """Where riders go, and their unweighted minutes. `flows` has arcs and connectors in the caller's order."""
+    """Where riders go, and their unweighted minutes. Arcs and connectors are in the caller's order."""
 
     flows: Flows
     walking_minutes: float
@@ -64,9 +64,10 @@ class Solver:
         least = float(np.spacing(np.float32(min(self._ceiling, _LARGEST_EXACT_LABEL))))
         tail, head = self._number[walking.source], self._number[walking.target]
         node = self._number[connectors.target]
-        self.walks = lay_out_walks(
+        self._walks = lay_out_walks(
             Pairs(tail, head, np.maximum(walking.value * weights.walk, least)),
-            Pairs(connectors.source, node, connectors.value * weights.walk),
+            # Adding 0 turns -0 into 0, which `minimum` needs.
+            Pairs(connectors.source, node, connectors.value * weights.walk + 0.0),
             nodes,
             self._zones,
         )
@@ -75,7 +76,7 @@ class Solver:
         self._walk_minutes, self._connector_minutes = walking.value, connectors.value
         self._trips = lay_out_trips(demand, zone_xy)
         self._scratch = _new_scratch(nodes, 0)
-        price_walks(self.walks, self._trips, self._ceiling, self._scratch)
+        price_walks(self._walks, self._trips, self._ceiling, self._scratch)
 
     def network(self, start: NDArray, stops: NDArray, minutes: NDArray) -> Network:
         """Directions laid end to end: number `d` calls at `stops[start[d]:start[d + 1]]`.
@@ -106,12 +107,14 @@ class Solver:
         weights, calls = self._weights, len(network.node)
         if len(self._scratch.cost) < calls:
             self._scratch = _new_scratch(len(self._number), calls * 5 // 4)
-        rate = np.minimum(frequency / (60 * weights.headway_fraction * weights.wait), 1 / _SHORTEST_WAIT)
+        rate = np.minimum(
+            np.abs(frequency) / (60 * weights.headway_fraction * weights.wait), 1 / _SHORTEST_WAIT
+        )
         origins = Origins(*np.zeros((4, self._zones)))
         sizes = (calls, calls, len(self._walk_minutes), *[len(self._connector_minutes)] * 2, 1)
         flows = Flows(*(np.zeros(size * loading) for size in sizes))
         rounds = assign_blocks(
-            self.walks,
+            self._walks,
             self._trips,
             network,
             rate.astype(np.float32)[network.direction],

@@ -31,7 +31,7 @@ class BatchScorer:
         self._position = {line._key: position for position, line in enumerate(pool)}
         self._executor = None
         if workers > 1:
-            # joblib.Parallel polls every 10 ms, which would idle the workers between annealing's small batches.
+            # joblib.Parallel polls every 10 ms, which would idle the workers between small batches.
             self._executor = ProcessPoolExecutor(
                 workers,
                 initializer=_start_worker,

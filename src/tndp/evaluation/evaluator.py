@@ -11,13 +11,12 @@ from numpy.typing import NDArray
 from tndp.assignment.layout import Pairs
 from tndp.assignment.solver import Assignment, Solver, Weights
 from tndp.config import ModelSettings
+from tndp.evaluation.frequencies import set_frequencies, settled
 from tndp.evaluation.objective import overload, price
 from tndp.evaluation.results import Evaluation, Score, Terms
+from tndp.evaluation.size import check_plan_size, check_size
 from tndp.evaluation.supply import Supply
 from tndp.model import Instance, Line
-
-SETTLED_ROUNDS = 20
-SETTLED_TOLERANCE = 0.001
 
 
 class _Outcome(NamedTuple):
@@ -31,6 +30,7 @@ class Evaluator:
     """Holds one city, ready to score any plan. Results depend on the set of routes alone."""
 
     def __init__(self, instance: Instance, model: ModelSettings) -> None:
+        check_size(instance)
         self._model, self._fixed = model, instance.fixed_lines
         self.solver = _solver(instance, model)
         self._routes: dict[bytes, Any] = {}
@@ -41,51 +41,37 @@ class Evaluator:
 
     def supply(self, plan: Sequence[Line]) -> Supply:
         """The plan and the fixed lines as arrays."""
+        check_plan_size(plan)
         return Supply(plan, self._fixed, self._routes)
 
     def score(self, plan: Sequence[Line]) -> Score:
         """The objective of `evaluate`, to the bit, without the loads that only reports need."""
-        model = self._model
-        outcome = self._set_frequencies(
-            self.supply(plan), model.frequency_rounds, model.frequency_tolerance, model.overload_penalty > 0
-        )
-        costs = price(outcome.supply, outcome.frequency, outcome.assignment, model)
+        outcome = self._assign(plan, self._model, loading=self._model.overload_penalty > 0)
+        costs = price(outcome.supply, outcome.frequency, outcome.assignment, self._model)
         return Score(costs.objective, costs.fleet)
 
     def evaluate(
         self, plan: Sequence[Line], *, keep_frequencies: bool = False, settle: bool = False
     ) -> Evaluation:
         """Every term and load. `keep_frequencies` assigns once as given; `settle` runs many more rounds."""
-        model, supply = self._model, self.supply(plan)
         if keep_frequencies:
-            frequency = supply.own_frequency()
-            network = self.solver.network(supply.start, supply.stops, supply.minutes)
-            assignment = self.solver.assign(network, np.append(frequency, supply.fixed_frequency))
-            return self._report(tuple(plan), _Outcome(supply, frequency, assignment, 1))
-        rounds, tolerance = model.frequency_rounds, model.frequency_tolerance
-        if settle:
-            rounds, tolerance = max(rounds, SETTLED_ROUNDS), min(tolerance, SETTLED_TOLERANCE)
-        outcome = self._set_frequencies(supply, rounds, tolerance, loads=True)
+            return self._report(tuple(plan), self._assign(plan, None))
+        outcome = self._assign(plan, settled(self._model) if settle else self._model)
+        supply = outcome.supply
         by_line = outcome.frequency[supply.first_direction[:-1]][np.argsort(supply.order)].tolist()
         return self._report(tuple(map(Line.with_frequency, plan, by_line)), outcome)
 
-    def _set_frequencies(self, supply: Supply, rounds: int, tolerance: float, loads: bool) -> _Outcome:
-        """Alternate assignment and equation 5, ending on an assignment."""
-        model = self._model
+    def _assign(self, plan: Sequence[Line], setting: ModelSettings | None, loading: bool = True) -> _Outcome:
+        """Assign at the frequencies that `setting` leads to; with None, at the lines' own."""
+        supply = self.supply(plan)
         network = self.solver.network(supply.start, supply.stops, supply.minutes)
-        frequency = np.full(len(supply.order), np.sqrt(model.min_frequency * model.max_frequency))
-        for done in range(1, rounds + 1):
-            by_direction = frequency[supply.line]
-            everything = np.append(by_direction, supply.fixed_frequency)
-            assignment = self.solver.assign(network, everything, loading=loads or done < rounds)
-            if assignment.loads is None:
-                break
-            needed = supply.peak(assignment.loads.flows.load) / (model.load_factor * model.vehicle_capacity)
-            needed = needed.clip(model.min_frequency, model.max_frequency)
-            if np.abs(needed - frequency).sum() <= tolerance * frequency.sum():
-                break
-            frequency = needed
-        return _Outcome(supply, by_direction, assignment, done)
+        if setting is None:
+            frequency, before = supply.own_frequency(), 0
+        else:
+            by_line, before = set_frequencies(self.solver, network, supply, setting)
+            frequency = by_line[supply.line]
+        last = self.solver.assign(network, np.append(frequency, supply.fixed_frequency), loading=loading)
+        return _Outcome(supply, frequency, last, before + 1)
 
     def _report(self, lines: tuple[Line, ...], outcome: _Outcome) -> Evaluation:
         supply, frequency, assignment, assignments = outcome

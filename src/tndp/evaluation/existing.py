@@ -11,7 +11,7 @@ from tndp.model import Instance
 
 
 def write_existing(instance: Instance, model: ModelSettings, path: Path) -> None:
-    """Write its terms at its own frequencies, re-set by equation 5, and settled tightly; null if it has no lines."""
+    """Write its terms at its own frequencies, re-set by equation 5, and settled; null if it has no lines."""
     plan = instance.existing
     record: dict[str, object] = {"lines": len(plan), "own": None, "reset": None, "settled": None}
     if plan:

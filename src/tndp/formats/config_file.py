@@ -12,6 +12,7 @@ from pydantic import BaseModel, ValidationError
 
 from tndp.config import Config
 from tndp.errors import Fault, InputError
+from tndp.formats.encoding import read_text
 
 _Place = Sequence[str | int]
 
@@ -26,8 +27,10 @@ def load_config(path: str | Path | None = None) -> Config:
 def read_yaml(path: Path) -> dict[str, Any]:
     """The file's keys and values, unchecked but for repeats."""
     try:
-        content = path.read_bytes()
-        data, tree = yaml.safe_load(content), yaml.compose(content)
+        tree = yaml.compose(read_text(path))
+        repeats = _repeated_keys(tree)
+        _keep_as_text(tree, ("search", "keep_lines"))
+        data = tree and yaml.SafeLoader("").construct_document(tree)
     except OSError as error:
         raise InputError(Fault(path, None, str(error.strerror), "Check the config file's path")) from None
     except yaml.MarkedYAMLError as error:
@@ -35,10 +38,10 @@ def read_yaml(path: Path) -> dict[str, Any]:
         remedy = "Write `key: value`, and indent with spaces, not tabs"
         raise InputError(Fault(path, row, f"not valid YAML: {error.problem}", remedy)) from None
     except yaml.YAMLError:
-        raise InputError(Fault(path, None, "not UTF-8 text", "Save the file as UTF-8")) from None
+        raise InputError(Fault(path, None, "not plain text", "Save the file as UTF-8 text")) from None
     if not isinstance(data, dict | None):
         raise InputError(Fault(path, 1, "no settings found", "Write one `key: value` a row"))
-    if repeats := _repeated_keys(tree):
+    if repeats:
         raise InputError(
             Fault(path, key.start_mark.line + 1, f"`{key.value}` is given twice", "Join the two")
             for key in repeats
@@ -106,8 +109,8 @@ def _section_in(annotation: Any) -> type[BaseModel] | None:
 
 def _row(path: Path, place: _Place) -> int | None:
     try:
-        node = yaml.compose(path.read_bytes())
-    except (OSError, yaml.YAMLError):
+        node = yaml.compose(read_text(path))
+    except (OSError, InputError, yaml.YAMLError):
         return None
     row = None
     for part in place:
@@ -130,3 +133,13 @@ def _repeated_keys(node: yaml.Node | None) -> list[yaml.Node]:
     names = [key.value for key, _ in node.value]
     repeats = [key for position, (key, _) in enumerate(node.value) if key.value in names[:position]]
     return repeats + [key for _, value in node.value for key in _repeated_keys(value)]
+
+
+def _keep_as_text(node: yaml.Node | None, place: Sequence[str]) -> None:
+    """YAML would read a line named 010 as 8, and one named NO as false."""
+    for part in place:
+        pairs = node.value if isinstance(node, yaml.MappingNode) else []
+        node = next((value for key, value in pairs if key.value == part), None)
+    for item in node.value if isinstance(node, yaml.SequenceNode) else []:
+        if isinstance(item, yaml.ScalarNode):
+            item.tag = "tag:yaml.org,2002:str"

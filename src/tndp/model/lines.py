@@ -70,7 +70,7 @@ class Line:
 
 
 # Rounding error must not buy a bus.
-FLEET_SLACK = 1e-9
+FLEET_SLACK = 1e-5
 
 Plan = tuple[Line, ...]
 """The bus lines of a network. The instance's fixed lines run beside them."""

@@ -63,9 +63,8 @@ def kept_lines(instance: Instance, names: Sequence[str]) -> Plan:
         if name not in known:
             close = difflib.get_close_matches(name, known)
             raise TndpError(
-                f"search.keep_lines names {name!r}, which is no bus line (fixed = 0) in the instance's lines.csv. "
-                + (f"Close names: {', '.join(close)}. " if close else "")
-                + 'Put a name such as "007" in quotes.'
+                f"search.keep_lines names {name!r}, which is no bus line (fixed = 0) in lines.csv. "
+                + (f"Close names: {', '.join(close)}." if close else "Use the names in its column `line`.")
             )
     return tuple(line for line in instance.existing if line.name in names)
 

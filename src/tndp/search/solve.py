@@ -18,7 +18,7 @@ from tndp.search.scenario import pose, random_stream
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """The best plan with its frequencies, its terms as searched and tightly settled, and a row an iteration."""
+    """The best plan with its frequencies, its terms as searched and settled, and a row an iteration."""
 
     plan: Plan
     terms: Terms
@@ -55,8 +55,9 @@ def find_plan(
         drive(search)
     if search.best is None:
         raise TndpError(
-            f"No plan of {lines} lines keeps search.max_fleet = {config.search.max_fleet}: the smallest fleet "
-            f"found is {search.smallest_fleet}. Raise the cap, lower `lines` or model.max_frequency, or search longer."
+            f"No plan of {lines} lines keeps search.max_fleet = {config.search.max_fleet}: the smallest "
+            f"fleet found is {search.smallest_fleet}. Raise the cap, lower `lines` or model.max_frequency, "
+            "or search longer."
         )
     plan = problem.kept + tuple(sorted(search.best[len(problem.kept) :], key=_natural_order))
     best = score.evaluator.evaluate(plan)

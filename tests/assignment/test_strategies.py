@@ -1,0 +1,113 @@
+import numpy as np
+import pytest
+import reference
+from small_cities import city, line, random_city
+
+from tndp.config import ModelSettings
+from tndp.evaluation.evaluator import Evaluator
+from tndp.formats.instance import read_instance, write_instance
+
+TOTALS = ("access_hours", "waiting_hours", "in_vehicle_hours", "boardings", "transfers", "unsatisfied")
+
+
+def assigned(instance, **model):
+    return Evaluator(instance, ModelSettings(**model)).evaluate(instance.existing, keep_frequencies=True)
+
+
+def test_worked_example_of_spiess_and_florian():
+    a, x, y, b = range(4)
+    lines = [
+        line("1", [a, b], [25], 5),
+        line("2", [a, x, y], [7, 6], 5),
+        line("3", [x, y, b], [4, 4], 2),
+        line("4", [y, b], [10], 10),
+    ]
+    result = assigned(city(4, lines=lines, demand=[(a, b, 60)]), transfer_penalty=0)
+    assert result.zone_minutes[a] == pytest.approx(27.75)
+    assert result.terms.in_vehicle_hours == pytest.approx(23.5)
+    assert result.terms.waiting_hours == pytest.approx(4.25)
+    assert result.terms.boardings == pytest.approx(1.5 * 60)
+    loads = np.concatenate([load for (load,) in result.loads])
+    assert loads == pytest.approx([30, 30, 30, 0, 5, 25])
+
+
+@pytest.mark.parametrize("zones", [1, 2, 63, 64, 65, 130])
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"unsatisfied_penalty": 45, "walk_weight": 1.3, "wait_weight": 2, "headway_fraction": 0.7},
+        {"unsatisfied_penalty": 1e9, "transfer_penalty": 0},
+    ],
+)
+def test_totals_equal_the_textbook_algorithm(zones, settings, tmp_path):
+    instance, model = random_city(zones + 1000 * len(settings), zones), ModelSettings(**settings)
+    expected = reference.assign(instance, instance.lines, model)
+    write_instance(instance, tmp_path / "city")
+    terms = assigned(read_instance(tmp_path / "city"), **settings).terms
+    assert zones < 60 or min(expected[name] for name in TOTALS) > 0
+    for name in TOTALS:
+        assert getattr(terms, name) == pytest.approx(expected[name], rel=1e-4, abs=1e-5), name
+    minutes = model.transfer_penalty * expected["transfers"] + 60 * (
+        expected["in_vehicle_hours"]
+        + model.wait_weight * expected["waiting_hours"]
+        + model.walk_weight * expected["access_hours"]
+    )
+    assert terms.user_cost == pytest.approx(model.value_of_time * minutes / 60, rel=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize(("zero_share", "penalty"), [(0, 5), (0.4, 0), (1, 0)])
+def test_flow_is_conserved_at_every_node(seed, zero_share, penalty):
+    instance = random_city(seed, 70, zero_share=zero_share)
+    model = ModelSettings(transfer_penalty=penalty, unsatisfied_penalty=[150, 1e9][seed % 2])
+    evaluator = Evaluator(instance, model)
+    supply = evaluator.supply(instance.existing)
+    network = evaluator.solver.network(supply.start, supply.stops, supply.minutes)
+    result = evaluator.solver.assign(network, np.append(supply.own_frequency(), supply.fixed_frequency))
+    flows, links = result.loads.flows, instance.links
+    walkable = ~np.isnan(links.walk_minutes)
+    balance = np.zeros(len(instance.nodes.ids))
+    np.add.at(balance, instance.connectors.node, flows.access - flows.egress)
+    np.add.at(balance, links.head[walkable], flows.walking)
+    np.add.at(balance, links.tail[walkable], -flows.walking)
+    np.add.at(balance, supply.stops, np.roll(flows.load, 1) - flows.load)
+    assert flows.access.sum() > 1000
+    assert np.abs(balance).max() < 1e-6 * flows.access.sum()
+    assert np.bincount(instance.connectors.zone, flows.access, 70) == pytest.approx(
+        result.origins.riding, 1e-5
+    )
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_zero_times_leave_the_expected_cost_alone(seed):
+    instance, model = random_city(seed, 20, zero_share=0.4), ModelSettings(transfer_penalty=0)
+    expected = reference.assign(instance, instance.lines, model)
+    terms = assigned(instance, transfer_penalty=0).terms
+    hours = expected["in_vehicle_hours"] + expected["waiting_hours"] + 2 * expected["access_hours"]
+    assert terms.in_vehicle_hours + terms.waiting_hours + 2 * terms.access_hours == pytest.approx(hours, 1e-4)
+    assert terms.user_cost == pytest.approx(3 * hours, rel=1e-4)
+
+
+def test_nobody_rides_through_the_end_of_a_loop():
+    terms = assigned(city(3, lines=[line("O", [0, 1, 2, 0], [1, 1, 1], 6)], demand=[(2, 1, 60)])).terms
+    assert (terms.transfers, terms.waiting_hours) == pytest.approx((60, 10))
+
+
+def test_nobody_walks_through_a_zone():
+    connectors = [(0, 0, 1), (1, 0, 1), (1, 1, 1), (2, 1, 1)]
+    terms = assigned(city(2, zones=3, connectors=connectors, demand=[(0, 2, 7), (0, 1, 30), (1, 1, 4)])).terms
+    assert (terms.unsatisfied, terms.access_hours, terms.boardings, terms.intrazonal_trips) == (7, 1, 0, 4)
+
+
+@pytest.mark.parametrize(("penalty", "unsatisfied"), [(20.1, 0), (20.09, 10)])
+def test_only_a_trip_above_the_penalty_is_unsatisfied(penalty, unsatisfied):
+    instance = city(2, lines=[line("1", [0, 1], [10.1], 6)], demand=[(0, 1, 10)])
+    terms = assigned(instance, unsatisfied_penalty=penalty).terms
+    assert (terms.unsatisfied, terms.boardings) == pytest.approx((unsatisfied, 10 - unsatisfied))
+
+
+def test_a_line_that_does_not_run_carries_nobody():
+    lines = [line("idle", [0, 1], [1], 0), line("busy", [0, 1], [10], 6)]
+    loads = assigned(city(2, lines=lines, demand=[(0, 1, 10)])).loads
+    assert [load[0][0] for load in loads] == pytest.approx([0, 10])

@@ -1,0 +1,39 @@
+import pytest
+
+import tndp
+
+
+def load(tmp_path, text, encoding="utf-8"):
+    (tmp_path / "my.yaml").write_text(text, encoding=encoding)
+    return tndp.load_config(tmp_path / "my.yaml")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_a_file_holds_only_what_it_changes(tmp_path, encoding):
+    config = load(tmp_path, "# café\r\nmodel:\r\n  unsatisfied_penalty: 1e9\r\npso:\r\n", encoding)
+    assert config == tndp.Config(model={"unsatisfied_penalty": 1e9})
+
+
+def test_names_of_lines_stay_as_typed(tmp_path):
+    config = load(tmp_path, "search:\n  keep_lines: [010, 64, NO, 1.10]\n")
+    assert config.search.keep_lines == ("010", "64", "NO", "1.10")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("name: x\nmodel:\n  walk_wieght: 2", "row 3: unknown key `model.walk_wieght`. Write `walk_weight`"),
+        ("name: x\niterations: 5", "row 2: unknown key `iterations`. Move it under `search:`"),
+        ("model:\n  walk_weight: -1", "row 2: `model.walk_weight` cannot be -1. It must be greater than 0"),
+        ("lines:\n  - 4\n  - many", "row 3: `lines` cannot be 'many'"),
+        ("lines: 40", "row 1: `lines` cannot be 40. Write a list"),
+        ("seeds: [1, 1]", "row 1: in `seeds`, a value is listed twice"),
+        ("model:\n  min_frequency: 40", "row 1: in `model`, min_frequency (40) is above max_frequency (30)"),
+        ("model: {}\nname: x\nmodel: {}", "row 3: `model` is given twice"),
+        ("model:\n\twalk_weight: 2", "row 2: not valid YAML"),
+    ],
+)
+def test_a_fault_names_its_row_and_remedy(tmp_path, text, message):
+    with pytest.raises(tndp.TndpError) as error:
+        load(tmp_path, text)
+    assert f"my.yaml, {message}" in str(error.value)
