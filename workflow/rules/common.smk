@@ -4,6 +4,7 @@ from pathlib import Path
 
 from tndp.errors import TndpError
 from tndp.workflow.dependencies import code_files
+from tndp.workflow.interpreter import make_interpreter_safe_for_shell
 from tndp.workflow.settings import PUBLISHED_FOLDER, checked_settings, config_slice
 
 HOME = Path(workflow.basedir)
@@ -24,10 +25,7 @@ config.update(SETTINGS.model_dump(mode="json"))
 RESULTS = f"results/{SETTINGS.name}"
 LOGS = f"{RESULTS}/logs"
 
-# Snakemake hands the interpreter's path to the shell unquoted, so one with a space must be found by name.
-if " " in sys.executable:
-    folder, sys.executable = os.path.split(sys.executable)
-    os.environ["PATH"] = os.pathsep.join([folder, os.environ.get("PATH", "")])
+make_interpreter_safe_for_shell()
 
 
 def code(script):
