@@ -61,7 +61,7 @@ def run_search(
         "settled": vars(result.settled),
     }
     write_record(folder / "summary.json", job | summary)
-    write_record(folder / "timing.json", {"seconds": round(drive.seconds, 1), "workers": workers})
+    write_record(folder / "timing.json", drive.timing | {"workers": workers})
 
 
 def _code_hash() -> str:

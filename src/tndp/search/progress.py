@@ -15,26 +15,28 @@ from tndp.search.loop import Search
 
 _log = logging.getLogger(__name__)
 
+_CLOCKS = {"seconds": time.monotonic, "cpu_seconds_without_workers": time.process_time}
 _REPORT_SECONDS = 15
 # A checkpoint is due once the search has run this many times as long as the last one took to write.
 _WORK_PER_CHECKPOINT = 100
 
 
 class Checkpointed:
-    """Runs a search to its end. `seconds` is its running time, that before any resumption included."""
+    """Runs a search to its end. Its `timing` includes the time before any resumption."""
 
     def __init__(self, path: Path, fingerprint: Mapping[str, Any]) -> None:
         self._path, self._fingerprint = path, fingerprint
-        self.seconds = 0.0
+        self.timing = dict.fromkeys(_CLOCKS, 0.0)
 
     def __call__(self, search: Search) -> None:
         self._resume(search)
         began = reported = due = time.monotonic()
-        seconds_before, evaluations_before = self.seconds, search.evaluations
+        zero = {name: clock() - self.timing[name] for name, clock in _CLOCKS.items()}
+        evaluations_before = search.evaluations
         while not search.finished:
             search.iterate()
             now = time.monotonic()
-            self.seconds = seconds_before + now - began
+            self.timing = {name: round(clock() - zero[name], 1) for name, clock in _CLOCKS.items()}
             if now >= due or search.finished:
                 self._store(search)
                 due = now + _WORK_PER_CHECKPOINT * (time.monotonic() - now)
@@ -54,12 +56,12 @@ class Checkpointed:
             return
         if state:
             search.restore(state)
-            self.seconds = state["seconds"]
+            self.timing = state["timing"]
             _log.info("resuming from the checkpoint at iteration %d", len(search.history))
 
     def _store(self, search: Search) -> None:
         try:
-            write_checkpoint(self._path, self._fingerprint, search.state() | {"seconds": self.seconds})
+            write_checkpoint(self._path, self._fingerprint, search.state() | {"timing": self.timing})
         except OSError as error:
             raise TndpError(
                 f"{self._path}: cannot write the checkpoint ({error.strerror}). The last one is kept: "
