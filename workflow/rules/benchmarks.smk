@@ -9,19 +9,12 @@ TARGETS = [
 PUBLISHED = TARGETS
 
 
-def network_files(wildcards):
-    return data_files(f"benchmarks/{wildcards.instance}_{part}.txt" for part in ("links", "demand"))
-
-
-def benchmark_runtime(wildcards, attempt):
-    """Minutes, at a generous 10 microseconds an evaluation. A run that is cut off resumes."""
-    return (10 + NETWORKS[wildcards.instance].evaluations // 6_000_000) * attempt
-
-
 rule run_benchmark:
     """One network and seed. Its checkpoint.json is no output, so that a failure leaves it."""
     input:
-        data=network_files,
+        data=lambda wildcards: data_files(
+            f"benchmarks/{wildcards.instance}_{part}.txt" for part in ("links", "demand")
+        ),
         code=code("run_benchmark"),
     output:
         summary=f"{BENCHMARK_RUN}/summary.json",
@@ -32,7 +25,8 @@ rule run_benchmark:
         ENVIRONMENT
     resources:
         mem_mb=1000,
-        runtime=benchmark_runtime,
+        # A generous 10 microseconds an evaluation; a run that is cut off resumes.
+        runtime=lambda wildcards: 10 + NETWORKS[wildcards.instance].evaluations // 6_000_000,
     params:
         limits=lambda wildcards: NETWORKS[wildcards.instance].model_dump(),
     script:

@@ -20,6 +20,9 @@ WIDTH = 128
 FAR = 255  # Sums stop here, so it also stands for "no path".
 CHUNK = 32  # Columns in one step of a weighted sum.
 
+# Compiled, `int` would leave a byte unsigned.
+signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
 _BYTES = ir.VectorType(ir.IntType(8), WIDTH)
@@ -28,8 +31,8 @@ _SUMS = ir.VectorType(_I32, CHUNK // 2)
 
 def hot(function: Function) -> Function:
     """Compile an inner function that allocates nothing, without the cost of counting references to arrays."""
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-    return numba.njit(**options)(function)
+    options: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(error_model="numpy", **options)(function)
 
 
 def new_tables(count: int) -> np.ndarray:

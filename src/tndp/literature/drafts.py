@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from tndp.literature.byte_rows import FAR, WIDTH, filled, hot, store
+from tndp.literature.byte_rows import FAR, WIDTH, filled, hot, signed, store
 from tndp.literature.draws import draw
 from tndp.literature.problem import Problem
 
@@ -40,7 +40,7 @@ def _grow(problem: Problem, draft: np.ndarray, size: int, place: np.ndarray, rng
         here, origin = draft[size - 1], draft[max(0, size - 2 - draw(rng, _LOOK_BACK))]
         best, lowest = -1, 1 << 20
         for node in problem.neighbours[here, : problem.degree[here]]:
-            detour = np.int64(problem.minutes[here, node]) - problem.quickest[origin, node] + draw(rng, NOISE)
+            detour = signed(problem.minutes[here, node]) - problem.quickest[origin, node] + draw(rng, NOISE)
             if (place[node] == ABSENT) & (detour < lowest):
                 best, lowest = node, detour
         if best < 0:

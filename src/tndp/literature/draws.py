@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from tndp.literature.byte_rows import hot
+from tndp.literature.byte_rows import hot, signed
 
 _LEVELS = 4096
 EXPONENTIAL_UNIT = 1024
@@ -26,7 +26,7 @@ def draw(rng: np.ndarray, count: int) -> int:
     bits = rng[0]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return np.int64(bits >> np.uint64(32)) * count >> 32
+    return signed(bits >> np.uint64(32)) * count >> 32
 
 
 @hot

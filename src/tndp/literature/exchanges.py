@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from tndp.literature.byte_rows import filled, hot, store
+from tndp.literature.byte_rows import filled, hot, signed, store
 from tndp.literature.drafts import ABSENT, append, fit, locate, reverse, turn_at_random
 from tndp.literature.draws import draw
 from tndp.literature.problem import Problem
@@ -88,11 +88,11 @@ def _swap_at_shared_nodes(
     if count == 0:
         return 0, 0
     pick = draw(rng, count)
-    start, end = np.int64(shared[pick]), len(one)
-    other_start, other_end = np.int64(place[one[start]]), len(other)
+    start, end = signed(shared[pick]), len(one)
+    other_start, other_end = signed(place[one[start]]), len(other)
     if pick < count - 1 and draw(rng, 2):
-        end = np.int64(shared[pick + 1 + draw(rng, count - pick - 1)])
-        other_end = np.int64(place[one[end]])
+        end = signed(shared[pick + 1 + draw(rng, count - pick - 1)])
+        other_end = signed(place[one[end]])
         if other_end < other_start:
             reverse(other, 0, len(other))
             other_start, other_end = len(other) - 1 - other_start, len(other) - 1 - other_end

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from tndp.literature.byte_rows import hot
+from tndp.literature.byte_rows import hot, signed
 from tndp.literature.drafts import ABSENT, NOISE, append, fit, locate, reverse, turn_at_random
 from tndp.literature.draws import draw
 from tndp.literature.problem import Problem
@@ -56,9 +56,7 @@ def _reroute(problem: Problem, draft: np.ndarray, size: int, place: np.ndarray, 
         here = draft[position - 1]
         best, lowest = -1, 1 << 20
         for node in problem.neighbours[here, : problem.degree[here]]:
-            minutes = (
-                np.int64(problem.minutes[here, node]) + problem.quickest[node, target] + draw(rng, NOISE)
-            )
+            minutes = signed(problem.minutes[here, node]) + problem.quickest[node, target] + draw(rng, NOISE)
             if (place[node] == ABSENT) & ((position > start + 1) | (node != old_step)) & (minutes < lowest):
                 best, lowest = node, minutes
         if best < 0:
@@ -79,7 +77,7 @@ def _reverse_stretch(
     for _ in range(_TRIES):
         start = draw(rng, size)
         here = draft[start]
-        end = np.int64(place[problem.neighbours[here, draw(rng, problem.degree[here])]])
+        end = signed(place[problem.neighbours[here, draw(rng, problem.degree[here])]])
         if start + 1 < end < size and (end == size - 1 or problem.minutes[draft[start + 1], draft[end + 1]]):
             reverse(draft, start + 1, end + 1)
             return size
