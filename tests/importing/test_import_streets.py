@@ -4,6 +4,7 @@ from scipy.sparse.csgraph import dijkstra
 from small_feeds import degrees, imported, stops, tables, write_feed
 
 from tndp.cities.importing.access import way_access
+from tndp.cities.importing.distance import reach
 from tndp.cities.paths import graph_of
 from tndp.errors import TndpError
 
@@ -107,3 +108,14 @@ def test_a_wrong_extract_is_refused(tmp_path):
     with pytest.raises(TndpError, match="bad.pbf: the file cannot be read"):
         (tmp_path / "bad.pbf").write_text("not a map")
         imported(feed, osm=tmp_path / "bad.pbf")
+
+
+def test_paths_within_reach_match_a_search_of_the_whole_graph():
+    rng = np.random.default_rng(1)
+    tail, head = np.unique(rng.integers(600, size=(1500, 2)), axis=0).T
+    graph = graph_of(600, tail, head, rng.integers(0, 9, len(tail)).astype(float))
+    sources, targets = rng.integers(600, size=(2, 150))
+    whole = dijkstra(graph)[np.ix_(sources, targets)]
+    found = reach(graph, sources, targets, 6)
+    assert len(found) == (whole <= 6).sum() > 100
+    assert (found.km == whole[found["tail"], found["head"]]).all()

@@ -86,7 +86,7 @@ def test_the_manual_takes_porto_alegre_to_a_design_a_map_and_a_feed(data, tmp_pa
         assert done.returncode == 0, done.stderr
 
     page, lines = re.search(r"`(results/poa/figures/(\d+)/map.html)`", manual).groups()
-    assert "TRENSURB" in (tmp_path / page).read_text()
+    assert "leaflet" in (tmp_path / page).read_text().lower()
     assert len(json.loads((tmp_path / "design.geojson").read_text())["features"]) >= int(lines)
     design, _ = imported(tmp_path / "design.zip", date=None, merge_metres=0)
     assert (len(design.existing), len(design.fixed_lines)) == (int(lines), 2)

@@ -65,7 +65,7 @@ def import_city(
             summary.warn(
                 f"{beyond:,} nodes lie beyond the extract's streets; walks from them are straight lines."
             )
-        credits.append("Streets: © OpenStreetMap contributors, ODbL")
+        credits.append("© OpenStreetMap contributors (streets, ODbL)")
     # The streets lie on the flat map of today's stops, which new stops must not shift.
     to_km = service.nodes.to_km
     xy = to_km(nodes.coordinates)
@@ -98,7 +98,7 @@ def _links(buses: pd.DataFrame, walks: pd.DataFrame) -> Links:
 
 def _credit(feed: Feed) -> str:
     agencies = dict.fromkeys(filter(None, feed.table("agency.txt", [], ["agency_name"]).agency_name))
-    return f"Timetable: {', '.join(agencies) or feed.label}"
+    return f"{', '.join(agencies) or feed.label} (timetable)"
 
 
 def _account_for_lines(lines: Sequence[Line], window: Window, summary: Summary) -> None:

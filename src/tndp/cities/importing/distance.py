@@ -12,7 +12,7 @@ from tndp.model.instance import Floats
 
 PAIR = ["tail", "head"]
 _EARTH_RADIUS_KM = 6371.0
-_CELLS_AT_ONCE = 5_000_000
+_SOURCES_AT_ONCE = 64
 
 
 def km_between(one: Floats, other: Floats) -> Floats:
@@ -29,12 +29,16 @@ def shortest_arcs(arcs: pd.DataFrame) -> pd.DataFrame:
 
 def reach(graph: csr_array, sources: NDArray, targets: NDArray, limit: float) -> pd.DataFrame:
     """`km` of the paths up to `limit`; `tail` and `head` are positions in `sources` and `targets`."""
-    found = []
-    batch = max(1, _CELLS_AT_ONCE // graph.shape[0])
-    for first in range(0, max(len(sources), 1), batch):
-        km = dijkstra(graph, indices=sources[first : first + batch], limit=limit)[:, targets]
+    found = [pd.DataFrame({"tail": [], "head": [], "km": []}).astype(dict.fromkeys(PAIR, int))]
+    for first in range(0, len(sources), _SOURCES_AT_ONCE):
+        batch = sources[first : first + _SOURCES_AT_ONCE]
+        # scipy fills a row as long as the graph for each source, so cut the graph down to the batch's reach.
+        near = np.isfinite(dijkstra(graph, indices=batch, limit=limit, min_only=True))
+        position, wanted = np.cumsum(near) - 1, np.flatnonzero(near[targets])
+        km = dijkstra(graph[near][:, near], indices=position[batch], limit=limit)
+        km = km[:, position[targets[wanted]]]
         tail, head = np.nonzero(np.isfinite(km))
-        found.append(pd.DataFrame({"tail": tail + first, "head": head, "km": km[tail, head]}))
+        found.append(pd.DataFrame({"tail": tail + first, "head": wanted[head], "km": km[tail, head]}))
     return pd.concat(found, ignore_index=True)
 
 
