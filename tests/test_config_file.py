@@ -14,8 +14,9 @@ def test_a_file_holds_only_what_it_changes(tmp_path, encoding):
     assert config == tndp.Config(model={"unsatisfied_penalty": 1e9})
 
 
-def test_names_of_lines_stay_as_typed(tmp_path):
-    config = load(tmp_path, "search:\n  keep_lines: [010, 64, NO, 1.10]\n")
+def test_names_and_numbers_stay_as_typed(tmp_path):
+    config = load(tmp_path, "name: 2024-13-45\nseeds: [010]\nsearch:\n  keep_lines: [010, 64, NO, 1.10]\n")
+    assert (config.name, config.seeds) == ("2024-13-45", (10,))
     assert config.search.keep_lines == ("010", "64", "NO", "1.10")
 
 
@@ -26,6 +27,7 @@ def test_names_of_lines_stay_as_typed(tmp_path):
         ("name: x\niterations: 5", "row 2: unknown key `iterations`. Move it under `search:`"),
         ("model:\n  walk_weight: -1", "row 2: `model.walk_weight` cannot be -1. It must be greater than 0"),
         ("lines:\n  - 4\n  - many", "row 3: `lines` cannot be 'many'"),
+        ("search:\n  max_fleet: yes", "row 2: `search.max_fleet` cannot be 'yes'"),
         ("lines: 40", "row 1: `lines` cannot be 40. Write a list"),
         ("seeds: [1, 1]", "row 1: in `seeds`, a value is listed twice"),
         ("model:\n  min_frequency: 40", "row 1: in `model`, min_frequency (40) is above max_frequency (30)"),

@@ -23,7 +23,7 @@ class CitySettings(_Section):
     """Where the instance comes from."""
 
     source: Literal["generated", "rome", "folder"] = Field(
-        "generated", description="A generated city, Rome from public data, or the instance in `path`."
+        "generated", description="`generated`, `rome` (from public data), or `folder` (in `path`)."
     )
     path: str | None = Field(None, description="The instance folder, for `source: folder`.")
     seed: int = Field(1, ge=0, description="Seed of the generated city.")
@@ -63,7 +63,7 @@ class ModelSettings(_Section):
     max_frequency: float = Field(30, gt=0, description="Most buses an hour on a line (f_max).")
     min_length: float = Field(3, ge=0, description="Shortest direction of a designed line, km (L_min).")
     max_length: float = Field(25, gt=0, description="Longest direction of a designed line, km (L_max).")
-    frequency_rounds: int = Field(3, ge=1, description="Most assignments in one evaluation.")
+    frequency_rounds: int = Field(3, ge=2, description="Most assignments in one evaluation.")
     frequency_tolerance: float = Field(
         0.01, ge=0, description="Stop sooner once the summed change in frequency is below this share."
     )
@@ -158,7 +158,9 @@ class Config(_Section):
     lines: tuple[Annotated[int, Field(ge=1, le=MAX_LINES)], ...] = Field(
         (40, 55, 85, 110, 130), min_length=1, description="The scenarios: bus lines in a plan."
     )
-    algorithms: tuple[AlgorithmName, ...] = Field(("pso", "ga"), min_length=1, description="Searches to run.")
+    algorithms: tuple[AlgorithmName, ...] = Field(
+        ("pso", "ga"), min_length=1, description="Any of `pso`, `ga` and `annealing`."
+    )
     seeds: tuple[Annotated[int, Field(ge=0)], ...] = Field(
         (1,), min_length=1, description="One run of each search for each seed."
     )
@@ -169,7 +171,9 @@ class Config(_Section):
     pso: PsoSettings = PsoSettings()
     ga: GaSettings = GaSettings()
     annealing: AnnealingSettings = AnnealingSettings()
-    benchmarks: BenchmarkSettings | None = None
+    benchmarks: BenchmarkSettings | None = Field(
+        None, description="If set, run the literature's [benchmark](benchmarks.md) and no city."
+    )
 
     @field_validator("lines", "algorithms", "seeds")
     @classmethod

@@ -90,7 +90,13 @@ def test_kept_lines_and_a_binding_fleet_cap_hold(town, algorithm):
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_a_plan_may_be_the_whole_pool_or_only_kept_lines(town, algorithm):
     instance, pool = town
-    whole = tndp.solve(instance, pool[:5], lines=5, algorithm=algorithm, config=budget(4, 3, edits=False))
+    whole = tndp.solve(
+        instance,
+        pool[:5] + instance.fixed_lines,
+        lines=5,
+        algorithm=algorithm,
+        config=budget(4, 3, edits=False),
+    )
     assert plan_key(whole.plan) == plan_key(pool[:5])
     kept = instance.existing[0]
     only = tndp.solve(*town, lines=1, algorithm=algorithm, config=budget(4, 3, keep_lines=[kept.name]))

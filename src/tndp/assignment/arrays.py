@@ -47,7 +47,7 @@ class Trips(NamedTuple):
     destination: NDArray[np.int32]  # [block, lane]: a zone, or -1
     start: Index  # by block, into the rows
     origin: Index
-    count: Rows
+    riders: Rows
     on_foot: Rows  # cost of walking all the way
 
 

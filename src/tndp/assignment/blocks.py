@@ -7,7 +7,7 @@ import numpy as np
 from tndp.assignment.arrays import Arcs, Costs, Flows, Index, Network, Origins, Scratch, Trips, Walks
 from tndp.assignment.compiled import inner, kernel
 from tndp.assignment.labels import seed_labels, settle, settle_on_foot
-from tndp.assignment.lanes import Rows, load, minimum, splat, store, total, where
+from tndp.assignment.lanes import Lanes, Rows, load, minimum, splat, store, total, where
 from tndp.assignment.loading import load_block
 
 
@@ -42,7 +42,7 @@ def assign_blocks(
         seed_labels(walks, zones, ceiling, scratch)
         rounds += settle(walks, network, rate, penalty, tolerance, scratch)
         for row in range(trips.start[block], trips.start[block + 1]):
-            zone, count, on_foot = trips.origin[row], load(trips.count, row), load(trips.on_foot, row)
+            zone, count, on_foot = trips.origin[row], load(trips.riders, row), load(trips.on_foot, row)
             cost = minimum(on_foot, _from_zone(walks.connectors, zone, ceiling, scratch.label))
             satisfied = cost <= splat(cutoff)
             riding = satisfied & (cost < on_foot) & (zero < count)
@@ -59,7 +59,7 @@ def assign_blocks(
 
 
 @inner
-def _from_zone(connectors: Arcs, zone: int, ceiling: float, label: Rows) -> Rows:
+def _from_zone(connectors: Arcs, zone: int, ceiling: float, label: Rows) -> Lanes:
     cost = splat(ceiling)
     for arc in range(connectors.start[zone], connectors.start[zone + 1]):
         cost = minimum(load(label, connectors.node[arc]) + splat(connectors.cost[arc]), cost)
@@ -68,7 +68,7 @@ def _from_zone(connectors: Arcs, zone: int, ceiling: float, label: Rows) -> Rows
 
 @inner
 def _set_out(
-    connectors: Arcs, zone: int, lanes: np.uint64, count: Rows, cost: Rows, scratch: Scratch, flows: Flows
+    connectors: Arcs, zone: int, lanes: np.uint64, count: Lanes, cost: Lanes, scratch: Scratch, flows: Flows
 ) -> None:
     for arc in range(connectors.start[zone], connectors.start[zone + 1]):
         node = connectors.node[arc]

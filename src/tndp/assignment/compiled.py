@@ -23,28 +23,31 @@ import numba
 from filelock import BaseFileLock, FileLock
 from platformdirs import user_cache_path
 
+# numba's type stubs lack the options and settings used here.
+_numba: Any = numba
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def inner(function: Function) -> Function:
     """Compile a function that only other compiled functions call."""
-    return numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)(
+    return _numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)(
         function
     )
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It is cached until any source file in its folder changes."""
-    dispatcher: Any = numba.njit(error_model="numpy", nogil=True)(function)
+    dispatcher = _numba.njit(error_model="numpy", nogil=True)(function)
     folder = _cache_folder(Path(inspect.getfile(function)).parent)
     if folder is None:
         return dispatcher
-    usual = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder)
+    usual = _numba.config.CACHE_DIR
+    _numba.config.CACHE_DIR = str(folder)
     try:
         dispatcher.enable_caching()
     finally:
-        numba.config.CACHE_DIR = usual
+        _numba.config.CACHE_DIR = usual
     compile_or_load = dispatcher.compile
 
     def compile_alone(signature: Any) -> Any:

@@ -10,7 +10,7 @@ import numpy as np
 
 from tndp.assignment.arrays import Costs, Network, Scratch, Sweep, Walks
 from tndp.assignment.compiled import inner
-from tndp.assignment.lanes import Rows, load, minimum, splat, store, where
+from tndp.assignment.lanes import Lanes, Rows, load, minimum, splat, store, where
 
 # A node's flags say which sweeps have yet to see its new label, and whether to average its lines again.
 _UP, _DOWN, _LINES, _WAIT = 1, 2, 4, 8
@@ -67,7 +67,7 @@ def settle(
 
 
 @inner
-def _count(scratch: Scratch, flags: int) -> int:
+def _count(scratch: Scratch, flags: int) -> np.int32:
     count = np.int32(0)
     for node in range(len(scratch.changed)):
         count = np.int32(count + (scratch.changed[node] & np.uint8(flags) != 0))
@@ -146,7 +146,7 @@ def _ride(network: Network, penalty: float, tolerance: float, first_round: bool,
 
 
 @inner
-def _calls_at_changed(network: Network, first: int, last: int, scratch: Scratch) -> bool:
+def _calls_at_changed(network: Network, first: np.int64, last: np.int64, scratch: Scratch) -> bool:
     for call in range(first, last + 1):
         if scratch.changed[network.node[call]] & _LINES:
             break
@@ -171,7 +171,7 @@ def _wait(network: Network, rate: Costs, tolerance: float, scratch: Scratch) -> 
 
 
 @inner
-def _average(network: Network, rate: Costs, scratch: Scratch, node: int, label: Rows) -> Rows:
+def _average(network: Network, rate: Costs, scratch: Scratch, node: int, label: Lanes) -> Lanes:
     """The cost of waiting for the first of the lines that are cheaper than `label`, if that is lower."""
     weighted, rates = splat(1), splat(0)
     first = network.first_slot[node]

@@ -23,6 +23,10 @@ _VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
 _INT = ir.IntType(32)
 
 Rows = NDArray[np.float32]
+Lanes = Any
+"""One vector. It exists only in compiled code, where type checkers cannot follow."""
+
+_compiled_only: Callable[[Any], Callable[..., Lanes]] = intrinsic
 
 
 def zero_rows(count: int) -> Rows:
@@ -55,7 +59,6 @@ def _compare(builder: Any, relation: str, a: Any, b: Any) -> Any:
 
 
 _define_operator(operator.add, _lanes, lambda builder, a, b: builder.fadd(a, b))
-_define_operator(operator.sub, _lanes, lambda builder, a, b: builder.fsub(a, b))
 _define_operator(operator.mul, _lanes, lambda builder, a, b: builder.fmul(a, b))
 _define_operator(operator.truediv, _lanes, lambda builder, a, b: builder.fdiv(a, b))
 _define_operator(operator.lt, types.uint64, lambda builder, a, b: _compare(builder, "<", a, b))
@@ -75,7 +78,7 @@ def _pick(builder: Any, vector: Any, lanes: list[int]) -> Any:
     return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(_INT, len(lanes)), lanes))
 
 
-@intrinsic
+@_compiled_only
 def load(typing: Any, rows: Any, row: Any) -> Any:
     """rows[row]"""
 
@@ -85,7 +88,7 @@ def load(typing: Any, rows: Any, row: Any) -> Any:
     return _lanes(rows, types.intp), emit
 
 
-@intrinsic
+@_compiled_only
 def store(typing: Any, rows: Any, row: Any, value: Any) -> Any:
     """rows[row] = value"""
 
@@ -95,7 +98,7 @@ def store(typing: Any, rows: Any, row: Any, value: Any) -> Any:
     return types.void(rows, types.intp, _lanes), emit
 
 
-@intrinsic
+@_compiled_only
 def splat(typing: Any, value: Any) -> Any:
     """`value` in every lane."""
 
@@ -105,7 +108,7 @@ def splat(typing: Any, value: Any) -> Any:
     return _operation(_lanes(types.float32), emit)
 
 
-@intrinsic
+@_compiled_only
 def minimum(typing: Any, a: Any, b: Any) -> Any:
     """The lesser of two values of 0 or more, whose bits sort as integers do.
 
@@ -122,7 +125,7 @@ def minimum(typing: Any, a: Any, b: Any) -> Any:
     return _operation(_lanes(_lanes, _lanes), emit)
 
 
-@intrinsic
+@_compiled_only
 def where(typing: Any, mask: Any, a: Any, b: Any) -> Any:
     """a in the lanes of `mask`, b in the others."""
 
@@ -132,7 +135,7 @@ def where(typing: Any, mask: Any, a: Any, b: Any) -> Any:
     return _operation(_lanes(types.uint64, _lanes, _lanes), emit)
 
 
-@intrinsic
+@_compiled_only
 def total(typing: Any, value: Any) -> Any:
     """The sum of the lanes, added pairwise."""
 

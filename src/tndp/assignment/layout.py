@@ -85,7 +85,7 @@ def lay_out_trips(demand: Pairs, zone_xy: NDArray[np.float64]) -> Trips:
         destination=np.append(order, np.full(-len(order) % WIDTH, -1)).astype(np.int32).reshape(-1, WIDTH),
         start=np.append(0, np.cumsum(used.sum(axis=1))).astype(np.uint32),
         origin=used.nonzero()[1].astype(np.uint32),
-        count=count,
+        riders=count,
         on_foot=zero_rows(len(count)),
     )
 

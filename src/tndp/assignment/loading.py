@@ -123,7 +123,7 @@ def _ride(network: Network, rate: Costs, scratch: Scratch, flows: Flows) -> None
 
 
 @inner
-def _find_alightings(network: Network, first: int, last: int, scratch: Scratch) -> None:
+def _find_alightings(network: Network, first: np.int64, last: np.int64, scratch: Scratch) -> None:
     scratch.alights[last] = ~_NONE
     ride = load(scratch.label, network.node[last])
     for step in range(last - first - 1):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, get_args
@@ -29,7 +30,7 @@ def read_yaml(path: Path) -> dict[str, Any]:
     try:
         tree = yaml.compose(read_text(path))
         repeats = _repeated_keys(tree)
-        _keep_as_text(tree, ("search", "keep_lines"))
+        _keep_as_typed(tree)
         data = tree and yaml.SafeLoader("").construct_document(tree)
     except OSError as error:
         raise InputError(Fault(path, None, str(error.strerror), "Check the config file's path")) from None
@@ -135,11 +136,15 @@ def _repeated_keys(node: yaml.Node | None) -> list[yaml.Node]:
     return repeats + [key for _, value in node.value for key in _repeated_keys(value)]
 
 
-def _keep_as_text(node: yaml.Node | None, place: Sequence[str]) -> None:
-    """YAML would read a line named 010 as 8, and one named NO as false."""
-    for part in place:
-        pairs = node.value if isinstance(node, yaml.MappingNode) else []
-        node = next((value for key, value in pairs if key.value == part), None)
-    for item in node.value if isinstance(node, yaml.SequenceNode) else []:
-        if isinstance(item, yaml.ScalarNode):
-            item.tag = "tag:yaml.org,2002:str"
+def _keep_as_typed(node: yaml.Node | None, is_text: bool = False) -> None:
+    """YAML would read 010 as 8, a line named NO as false and a run named 2026-01-31 as a date."""
+    if isinstance(node, yaml.MappingNode):
+        for key, value in node.value:
+            _keep_as_typed(value, key.value in ("name", "path", "keep_lines"))
+    elif isinstance(node, yaml.SequenceNode):
+        for item in node.value:
+            _keep_as_typed(item, is_text)
+    elif node is not None and not node.tag.endswith(":null"):
+        surprising = node.tag.endswith((":timestamp", ":bool")) or re.fullmatch(r"0\d+|.*:.*", node.value)
+        if is_text or (surprising and node.value.lower() not in ("true", "false")):
+            node.tag = "tag:yaml.org,2002:str"

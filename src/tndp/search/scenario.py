@@ -41,7 +41,7 @@ def pose(
         if config.search.start_from_existing
         else ()
     )
-    routes = _without([*start, *pool], kept)
+    routes = _without([*start, *(line for line in pool if not line.fixed)], kept)
     if len(routes) < size:
         raise TndpError(
             f"A plan needs {size} routes, but the pool has only {len(routes)}. Lower `lines`, ask for more "

@@ -1,0 +1,83 @@
+"""Time and peak memory on generated cities of 450 to 4,500 zones with 40 to 1,300 lines.
+
+python benchmarks/scaling.py [PLOT.png]
+"""
+
+from __future__ import annotations
+
+import sys
+import tracemalloc
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from common import random_plan, seconds, use_one_core
+from matplotlib.figure import Figure
+
+from tndp.cities.generated import generate_city
+from tndp.config import ModelSettings
+from tndp.evaluation.evaluator import Evaluator
+from tndp.model import Instance
+
+CASES = {450: (40, 130, 380), 1330: (40, 130, 400, 850), 4500: (40, 130, 400, 1300)}
+
+
+def measure(city: Instance, lines: int, model: ModelSettings) -> dict[str, float]:
+    plan = random_plan(city.existing, lines, 0)
+    tracemalloc.start()
+    evaluator = Evaluator(city, model)
+    evaluator.evaluate(plan, keep_frequencies=True)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    supply = evaluator.supply(plan)
+    network = evaluator.solver.network(supply.start, supply.stops, supply.minutes)
+    assign = partial(
+        evaluator.solver.assign, network, np.append(supply.own_frequency(), supply.fixed_frequency)
+    )
+    zones, nodes = len(city.zones.ids), len(city.nodes.ids)
+    size = nodes + np.count_nonzero(~np.isnan(city.links.walk_minutes)) + len(supply.stops)
+    taken = float(np.median([seconds(assign) for _ in range(3)]))
+    return {
+        "zones": zones,
+        "lines": lines,
+        "nodes": nodes,
+        "size": int(size),
+        "ms": 1e3 * taken,
+        "ns_per_zone_and_size": 1e9 * taken / zones / size,
+        "peak_mb": peak / 1e6,
+        "nodes_by_zones_mb": 4 * nodes * zones / 1e6,
+    }
+
+
+def plot(table: pd.DataFrame, path: Path) -> None:
+    figure = Figure(figsize=(9, 3.6), layout="constrained")
+    time, memory = figure.subplots(1, 2)
+    table = table.assign(work=table["zones"] * table["size"])
+    for zones, rows in table.groupby("zones"):
+        time.loglog(rows["work"], rows["ms"], "o-", label=f"{zones:,} zones")
+        memory.plot(rows["lines"], rows["peak_mb"], "o-")
+    ends = np.array([table["work"].min(), table["work"].max()])
+    slope = table.query("zones == 450 and lines == 130")["ns_per_zone_and_size"].item() / 1e6
+    time.loglog(ends, slope * ends, "--", color="grey", label="in proportion to 450 zones, 130 lines")
+    time.set(xlabel="zones × (nodes + walking links + calls)", ylabel="one assignment, ms")
+    memory.set(xlabel="bus lines", ylabel="the evaluator's peak memory, MB", ylim=0)
+    time.legend(frameon=False, fontsize="small")
+    figure.suptitle("Generated cities")
+    figure.savefig(path, dpi=100)
+
+
+def main(path: str = "docs/scaling.png") -> None:
+    use_one_core()
+    model, rows = ModelSettings(), []
+    Evaluator(generate_city(8, 1), model).evaluate(())
+    for zones, sizes in CASES.items():
+        city = generate_city(zones, 1)
+        rows += [measure(city, lines, model) for lines in sizes]
+    table = pd.DataFrame(rows)
+    print(table.round(2).to_string(index=False))
+    plot(table, Path(path))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,54 @@
+"""The config reference, written from the settings' own models.
+
+python -m tndp.formats.config_reference > docs/config.md
+"""
+
+from __future__ import annotations
+
+import json
+
+from pydantic import BaseModel
+
+from tndp.config import Config
+
+_HEAD = """# Config reference
+
+A config is a YAML file that holds only the keys it changes. An unknown key or a value out of range is refused,
+with its row. Times are minutes, frequencies are per hour, and costs share one unit of money.
+
+```yaml
+name: my-city
+lines: [60, 80]
+algorithms: [annealing]
+city: {source: folder, path: my-city}
+model:
+  max_frequency: 20
+search:
+  keep_lines: [64, H]
+  max_fleet: 900
+```
+
+The defaults below are the library's. The [workflow](workflow.md) starts from `config/config.yaml`, which
+changes a few. This page is written by `python -m tndp.formats.config_reference`.
+"""
+
+
+def config_reference() -> str:
+    """The page, as Markdown."""
+    return "\n".join([_HEAD, *_sections("Top level", Config())])
+
+
+def _sections(title: str, section: BaseModel) -> list[str]:
+    rows = [f"## {title}", "", str(section.__doc__), "", "| Key | Default | Meaning |", "| --- | --- | --- |"]
+    below = []
+    for key, field in type(section).model_fields.items():
+        default = getattr(section, key)
+        if isinstance(default, BaseModel):
+            below += ["", *_sections(f"`{key}`", default)]
+        else:
+            rows.append(f"| `{key}` | `{json.dumps(default).replace(chr(34), '')}` | {field.description} |")
+    return rows + below
+
+
+if __name__ == "__main__":
+    print(config_reference())
