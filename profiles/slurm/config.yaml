@@ -4,6 +4,7 @@ executor: slurm
 jobs: 100 # in the queue at once
 cores: 200 # in all jobs together
 max-threads: 2 # in one job: raise it to the cores of a node
+local-cores: 2 # for tables and figures, on the login node
 
 # A search that is cancelled, or runs out of time or memory, goes on from its checkpoint.
 retries: 3

@@ -137,5 +137,5 @@ def test_published_results_do_not_make_a_fresh_clone_up_to_date(smoke, tmp_path)
 def test_the_report_is_one_page_with_captioned_tables_and_figures(smoke, finished):
     snakemake(finished, "--report", finished / "report.html", project=smoke.project)
     page = (finished / "report.html").read_text()
-    for expected in ("objective_terms.csv", "comparison.png", "Table 2", "with 10 lines", "no conclusion"):
+    for expected in ("objective_terms.csv", "comparison.png", "Table 2", "with 10 lines", "own frequencies |"):
         assert expected in page

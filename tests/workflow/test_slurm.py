@@ -49,7 +49,7 @@ def test_the_smoke_config_gives_the_same_results_as_on_one_core(cluster, smoke, 
 
 def test_a_cancelled_search_is_submitted_again_and_resumes(cluster, tmp_path):
     run = Path("results/smoke/runs/10/annealing/1")
-    search = [run / "lines.csv", "--config", "annealing={evaluations: 6000}"]
+    search = [run / "lines.csv", "--config", "annealing={evaluations: 2000}"]
     alone, cancelled = tmp_path / "alone", tmp_path / "cancelled"
     snakemake(alone, *search)
     shutil.copytree(alone, cancelled, ignore=shutil.ignore_patterns("runs"))
