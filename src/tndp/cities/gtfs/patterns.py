@@ -117,8 +117,8 @@ def _routes(trips: pd.DataFrame, calls: pd.DataFrame, summary: Summary) -> list[
     def pattern(label: str, rows: np.ndarray) -> Direction:
         # Means weighted by frequency keep the vehicle-hours exact.
         weights = frequency[rows[:, 0]]
-        minutes, length = (np.average(np.diff(v[rows]), axis=0, weights=weights) for v in (time, km))
-        stops, minutes = tuple(node[rows[0]].tolist()), tuple((minutes / 60).round(6).tolist())
+        seconds, length = (np.average(np.diff(v[rows]), axis=0, weights=weights) for v in (time, km))
+        stops, minutes = tuple(node[rows[0]].tolist()), tuple((seconds / 60).round(6).tolist())
         return Direction(stops, minutes, tuple(length.tolist()), float(weights.sum()), label)
 
     about = trips.drop_duplicates("route_id").set_index("route_id")

@@ -61,7 +61,8 @@ def _read_ways(
         osmium.filter.KeyFilter("highway")
     )
     vertices: dict[int, int] = {}
-    points, edges = [], []
+    points: list[tuple[float, float]] = []
+    edges = []
     for way in ways:
         access = way_access(dict(way.tags))
         if not (access.forward or access.backward or access.walk):
