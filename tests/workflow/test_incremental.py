@@ -78,7 +78,7 @@ def test_a_cost_weight_reruns_evaluations_but_not_the_city_or_the_pool(plan):
 @pytest.mark.parametrize(
     ("file", "jobs"),
     [
-        ("assignment/lanes.py", {**EVALUATIONS, "tabulate_pool": 1}),
+        ("assignment/lanes.py", {**EVALUATIONS, "tabulate_pool": 1, "draw_pool": 1}),
         ("report/figures.py", {"plot_convergence": 2}),
         ("report/page/map.js", {"draw_interactive_map": 2}),
         ("report/tables.py", {"write_tables": 1}),
@@ -137,5 +137,11 @@ def test_published_results_do_not_make_a_fresh_clone_up_to_date(smoke, tmp_path)
 def test_the_report_is_one_page_with_captioned_tables_and_figures(smoke, finished):
     snakemake(finished, "--report", finished / "report.html", project=smoke.project)
     page = (finished / "report.html").read_text()
-    for expected in ("objective_terms.csv", "comparison.png", "Table 2", "with 10 lines", "own frequencies |"):
+    for expected in (
+        "objective_terms.csv",
+        "comparison.png",
+        "Table 2",
+        "with 10 lines",
+        "own frequencies |",
+    ):
         assert expected in page

@@ -1,18 +1,16 @@
 """Configs on their way into the workflow, and what jobs are given."""
 
-import copy
 import re
 import sys
 from pathlib import Path
 
 import pytest
-from snakemake.utils import update_config
 from workflow_tools import ROOT, call, snakemake
 
 from tndp.commands.run import snakemake_arguments
 from tndp.config import Config, ModelSettings
 from tndp.errors import InputError, TndpError
-from tndp.formats.config_file import load_config, read_yaml
+from tndp.formats.config_file import load_config
 from tndp.workflow.dependencies import code_files
 from tndp.workflow.pool_size import check_pool_size
 from tndp.workflow.resources import memory_mb, runtime_minutes, search_workers
@@ -23,10 +21,7 @@ SCRIPTS = sorted((ROOT / "workflow" / "scripts").glob("*.py"))
 
 
 def laid_over_base(*files, **overrides):
-    merged = {}
-    for layer in (*map(read_yaml, (BASE, *files)), overrides):
-        update_config(merged, copy.deepcopy(layer))
-    return checked_settings(merged, [BASE, *files], overrides)
+    return checked_settings([BASE, *files], overrides)
 
 
 @pytest.mark.parametrize("name", ["config", "smoke", "study", "rome"])
@@ -41,6 +36,11 @@ def test_nested_overrides_are_read_from_text(tmp_path):
     found = laid_over_base(tmp_path / "cap.yaml", search=search).search
     assert (found.max_fleet, found.iterations, found.start_from_existing) == (None, 3, True)
     assert (found.population, found.keep_lines) == (7, ("007",))
+
+
+def test_names_of_lines_stay_as_typed(tmp_path):
+    (tmp_path / "keep.yaml").write_text("search:\n  keep_lines: [010, NO]\n")
+    assert laid_over_base(tmp_path / "keep.yaml").search.keep_lines == ("010", "NO")
 
 
 def test_each_fault_names_where_it_was_written(tmp_path):

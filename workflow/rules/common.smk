@@ -5,14 +5,13 @@ from pathlib import Path
 from tndp.errors import TndpError
 from tndp.workflow.dependencies import code_files
 from tndp.workflow.interpreter import make_interpreter_safe_for_shell
-from tndp.workflow.settings import PUBLISHED_FOLDER, checked_settings, config_slice
+from tndp.workflow.settings import checked_settings, config_slice
 
 HOME = Path(workflow.basedir)
 ENVIRONMENT = str(HOME / "workflow" / "envs" / "tndp.yaml")
 
 try:
     SETTINGS = checked_settings(
-        config,
         [HOME / "config" / "config.yaml", *workflow.overwrite_configfiles],
         workflow.config_settings.config,
     )

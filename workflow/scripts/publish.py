@@ -3,8 +3,7 @@
 from pathlib import Path
 
 from tndp.workflow.jobs import Job, run_job
-from tndp.workflow.publishing import publish
-from tndp.workflow.settings import PUBLISHED_FOLDER
+from tndp.workflow.publishing import PUBLISHED_FOLDER, publish
 
 
 def main(job: Job) -> None:

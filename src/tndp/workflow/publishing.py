@@ -7,6 +7,8 @@ import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 
+PUBLISHED_FOLDER = "published"
+
 
 def publish(files: Iterable[Path], results: Path, published: Path) -> None:
     """Make `published` hold just `files`, laid out as under `results`. A failed copy leaves it as it was."""

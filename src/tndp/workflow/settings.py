@@ -1,4 +1,4 @@
-"""Check the config that Snakemake has merged, and cut it into the slices that rules depend on."""
+"""Merge and check the config, and cut it into the slices that rules depend on."""
 
 from __future__ import annotations
 
@@ -6,24 +6,29 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from snakemake.utils import update_config
+
 from tndp.config import Config
 from tndp.errors import Fault, InputError
 from tndp.formats.config_file import parse_config, read_yaml
 from tndp.workflow.pool_size import check_pool_size
+from tndp.workflow.publishing import PUBLISHED_FOLDER
 
 COMMAND_LINE = "--config"
-PUBLISHED_FOLDER = "published"
 
 
-def checked_settings(
-    merged: Mapping[str, Any], files: Sequence[Path], overrides: Mapping[str, Any]
-) -> Config:
-    """Validate `merged`, which came from `files` in turn and then from `--config` overrides."""
+def checked_settings(files: Sequence[Path], overrides: Mapping[str, Any]) -> Config:
+    """The settings of `files` in turn, and then of `--config`.
+
+    Snakemake has merged them too, but it reads a line called 010 as 8, and one called NO as false.
+    """
     layers: list[tuple[str | Path, Mapping[str, Any]]] = [(file, read_yaml(file)) for file in files]
-    layers.append((COMMAND_LINE, overrides))
-    given = _with_nulls(merged, overrides)
+    layers.append((COMMAND_LINE, _with_nulls(overrides)))
+    merged: dict[str, Any] = {}
+    for _, layer in layers:
+        update_config(merged, layer)
     try:
-        settings = parse_config(given, COMMAND_LINE)
+        settings = parse_config(merged, COMMAND_LINE)
     except InputError as error:
         raise InputError(_blame(fault, layers) for fault in error.faults) from None
     if settings.name.lower() == PUBLISHED_FOLDER:
@@ -34,15 +39,11 @@ def checked_settings(
     return settings
 
 
-def _with_nulls(merged: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+def _with_nulls(value: Any) -> Any:
     """`--config` gives nested values as text. Validation reads numbers and booleans from it, but not null."""
-    settings = dict(merged)
-    for key, value in overrides.items():
-        if isinstance(value, Mapping):
-            settings[key] = _with_nulls(merged[key], value)
-        elif value in ("null", "~"):
-            settings[key] = None
-    return settings
+    if isinstance(value, Mapping):
+        return {key: _with_nulls(inner) for key, inner in value.items()}
+    return None if value in ("null", "~") else value
 
 
 def _blame(fault: Fault, layers: Sequence[tuple[str | Path, Mapping[str, Any]]]) -> Fault:
