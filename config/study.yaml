@@ -8,8 +8,8 @@ city:
   source: generated
 
 search:
-  population: 50
+  population: 20
   iterations: 100
 
 annealing:
-  evaluations: 1000
+  evaluations: 400

@@ -13,7 +13,7 @@ from tndp.config import Config
 
 _HEAD = """# Config reference
 
-A config is a YAML file that holds only the keys it changes. An unknown key or a value out of range is refused,
+A config is a YAML file with only the keys it changes. An unknown key or a value out of range is refused,
 with its row. Times are minutes, frequencies are per hour, and costs share one unit of money.
 
 ```yaml

@@ -12,15 +12,14 @@ from tndp.config import Config
 from tndp.formats.checkpoint import pack_line, unpack_line
 from tndp.model import Plan
 from tndp.search.problem import OVER_CAP, Move, Problem, Submit
+from tndp.search.swaps import Swaps
 
 ITERATION = 50
 """Evaluations in a row of the history."""
 
 # The temperature is a share of the median recent loss from a move, so it has the instance's own scale.
-FIRST_SHARE, LAST_SHARE = 0.1, 0.005
+FIRST_SHARE, LAST_SHARE = 0.02, 0.002
 REMEMBERED_LOSSES = 100
-# The chance of an edit grows: swaps find the corridors, and edits refine them.
-FIRST_EDITS, LAST_EDITS = 0.2, 0.8
 EDITED = "e"
 _TRIES = 20
 
@@ -33,6 +32,7 @@ class Annealing:
         self._problem = problem
         self._edit = problem.edit if config.annealing.edit_routes else None
         self._movable = range(len(problem.kept), len(problem.kept) + problem.first.shape[1])
+        self._swaps = Swaps(problem.pool, self._movable.stop)
         self._plan: Plan = ()
         self._cost = np.inf
         self._spent = 0
@@ -66,26 +66,37 @@ class Annealing:
         changes = costs - self._cost
         accepted = changes <= self.temperature * rng.standard_exponential(count)
         if self._cost < OVER_CAP:
-            self._losses += changes[(changes > 0) & (costs < OVER_CAP)].tolist()
-            del self._losses[:-REMEMBERED_LOSSES]
+            self._learn(moves, costs.tolist())
         self._spent += count
         self._waiting = []
         if accepted.any():
             best, *others = (k for k in np.argsort(costs, kind="stable") if accepted[k])
+            for position, route in moves[best].items():
+                share = changes[best] / len(moves[best]) if self._cost < OVER_CAP else 0.0
+                self._swaps.replaced(position, self._plan[position], route, share)
             self._plan, self._cost = plans[best], float(costs[best])
             # Other gains are tried again on the new plan, so a large batch wastes little.
             self._waiting = [moves[k] for k in others if changes[k] < 0 and not moves[k].keys() & moves[best]]
 
+    def _learn(self, moves: list[Move], costs: list[float]) -> None:
+        for move, cost in zip(moves, costs, strict=True):
+            change = cost - self._cost if cost < OVER_CAP else None
+            if change is not None and change > 0:
+                self._losses = [*self._losses, change][-REMEMBERED_LOSSES:]
+            for position, route in move.items():
+                if self._swaps.knows(route):
+                    self._swaps.learn(position, route, change)
+
     def _propose(self, rng: np.random.Generator) -> Move:
         """A move that repeats no route; the empty move if there seems to be none."""
-        edits = FIRST_EDITS + (LAST_EDITS - FIRST_EDITS) * self._spent / self.budget
-        pool = self._problem.pool
+        # The chance of an edit grows: swaps find the corridors, and edits refine them.
+        edits = self._spent / self.budget
         for _ in range(_TRIES if self._movable else 0):
             if self._edit and rng.random() < edits:
                 edited = self._edit(self._plan, self._movable, rng) or {}
                 move = {at: replace(x, name=x.name.removesuffix(EDITED) + EDITED) for at, x in edited.items()}
             else:
-                move = {self._movable[rng.integers(len(self._movable))]: pool[rng.integers(len(pool))]}
+                move = dict([self._swaps.choose(self._plan, self._movable, rng)])
             if move and self._is_new(move):
                 return move
         return {}
@@ -97,6 +108,7 @@ class Annealing:
         return {
             "plan": [pack_line(line) for line in self._plan],
             "cost": self._cost,
+            "swaps": self._swaps.state(),
             "spent": self._spent,
             "losses": self._losses,
             "waiting": [[(at, pack_line(line)) for at, line in move.items()] for move in self._waiting],
@@ -105,4 +117,5 @@ class Annealing:
     def restore(self, state: dict[str, Any]) -> None:
         self._plan = tuple(map(unpack_line, state["plan"]))
         self._cost, self._spent, self._losses = state["cost"], state["spent"], state["losses"]
+        self._swaps.restore(state["swaps"])
         self._waiting = [{at: unpack_line(line) for at, line in move} for move in state["waiting"]]
