@@ -1,8 +1,8 @@
 """Choose swaps by what earlier ones showed.
 
 A swap changes the cost by about the new route's burden less the old one's. Each route's burden is a normal
-belief, updated by Kalman's rule. Drawing from the beliefs (Thompson sampling) tries unknown routes against those
-that seem to earn their place least.
+belief, updated by Kalman's rule. Drawing from the beliefs (Thompson sampling) tries unknown routes against
+those that seem to earn their place least.
 """
 
 from __future__ import annotations
