@@ -49,11 +49,7 @@ def settle(
     rounds = busy_rounds = 0
     while _count(scratch, _FELL):
         if _count(scratch, _FELL) > _BUSY_SHARE * len(scratch.changed):
-            _walk_all(walks.up, scratch.label)
-            _walk_all(walks.down, scratch.label)
-            _ride_all(network, rate, penalty, scratch)
-            for node in network.stops:
-                store(scratch.label, node, _average(network, rate, scratch, node, load(scratch.label, node)))
+            _busy_round(walks, network, rate, penalty, scratch)
             _flag_fallen(busy_rounds == 0, tolerance, scratch)
             busy_rounds += 1
         else:
@@ -64,6 +60,15 @@ def settle(
             busy_rounds = 0
         rounds += 1
     return rounds
+
+
+@inner
+def _busy_round(walks: Walks, network: Network, rate: Costs, penalty: float, scratch: Scratch) -> None:
+    _walk_all(walks.up, scratch.label)
+    _walk_all(walks.down, scratch.label)
+    _ride_all(network, rate, penalty, scratch)
+    for node in network.stops:
+        store(scratch.label, node, _average(network, rate, scratch, node, load(scratch.label, node)))
 
 
 @inner
