@@ -179,9 +179,9 @@ def headline() -> str:
     gains = 100 * (1 - best / terms().xs("pso", level="algorithm")["settled_objective"])
     saving = 100 * (1 - best.min() / existing(terms(), "existing_reset")["settled_objective"])
     return (
-        f"- On Rome our annealing ends **{gains.min():.1f}-{gains.max():.1f}% below the paper's PSO**, with a fifth "
-        f"of the evaluations.\n  Its best plan costs {saving:.1f}% less than the existing lines, with both "
-        "networks' frequencies set by the same rule."
+        f"- On Rome our annealing ends **{gains.min():.1f}-{gains.max():.1f}% below the paper's PSO**, "
+        f"with a fifth of the evaluations.\n  Its best plan costs {saving:.1f}% less than the existing "
+        "lines, with both networks' frequencies set by the same rule."
     )
 
 
