@@ -20,6 +20,8 @@ ITERATION = 50
 # The temperature is a share of the median recent loss from a move, so it has the instance's own scale.
 FIRST_SHARE, LAST_SHARE = 0.02, 0.002
 REMEMBERED_LOSSES = 100
+# After this many rejections in a row the plan is stuck: swaps turn random, and each rejection reheats.
+PATIENCE, REHEATING = 100, 1.1
 EDITED = "e"
 _TRIES = 20
 
@@ -35,7 +37,7 @@ class Annealing:
         self._swaps = Swaps(problem.pool, self._movable.stop)
         self._plan: Plan = ()
         self._cost = np.inf
-        self._spent = 0
+        self._spent = self._rejected = 0
         self._losses: list[float] = []
         self._waiting: list[Move] = []
 
@@ -43,6 +45,7 @@ class Annealing:
     def temperature(self) -> float:
         """In the objective's units; 0 until some move has lost."""
         share = FIRST_SHARE * (LAST_SHARE / FIRST_SHARE) ** (self._spent / self.budget)
+        share *= REHEATING ** min(max(self._rejected - PATIENCE, 0), 200)
         return share * statistics.median(self._losses) if self._losses else 0.0
 
     def iterate(self, submit: Submit, rng: np.random.Generator) -> dict[str, float]:
@@ -68,6 +71,7 @@ class Annealing:
         if self._cost < OVER_CAP:
             self._learn(moves, costs.tolist())
         self._spent += count
+        self._rejected = 0 if accepted.any() else self._rejected + count
         self._waiting = []
         if accepted.any():
             best, *others = (k for k in np.argsort(costs, kind="stable") if accepted[k])
@@ -95,6 +99,9 @@ class Annealing:
             if self._edit and rng.random() < edits:
                 edited = self._edit(self._plan, self._movable, rng) or {}
                 move = {at: replace(x, name=x.name.removesuffix(EDITED) + EDITED) for at, x in edited.items()}
+            elif self._rejected > PATIENCE:
+                pool = self._problem.pool
+                move = {self._movable[rng.integers(len(self._movable))]: pool[rng.integers(len(pool))]}
             else:
                 move = dict([self._swaps.choose(self._plan, self._movable, rng)])
             if move and self._is_new(move):
@@ -110,6 +117,7 @@ class Annealing:
             "cost": self._cost,
             "swaps": self._swaps.state(),
             "spent": self._spent,
+            "rejected": self._rejected,
             "losses": self._losses,
             "waiting": [[(at, pack_line(line)) for at, line in move.items()] for move in self._waiting],
         }
@@ -117,5 +125,6 @@ class Annealing:
     def restore(self, state: dict[str, Any]) -> None:
         self._plan = tuple(map(unpack_line, state["plan"]))
         self._cost, self._spent, self._losses = state["cost"], state["spent"], state["losses"]
+        self._rejected = state["rejected"]
         self._swaps.restore(state["swaps"])
         self._waiting = [{at: unpack_line(line) for at, line in move} for move in state["waiting"]]
