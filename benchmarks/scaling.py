@@ -5,6 +5,7 @@ python benchmarks/scaling.py [PLOT.png]
 
 from __future__ import annotations
 
+import math
 import sys
 import tracemalloc
 from functools import partial
@@ -15,6 +16,7 @@ import pandas as pd
 from common import random_plan, seconds, use_one_core
 from matplotlib.figure import Figure
 
+from tndp.assignment.lanes import WIDTH
 from tndp.cities.generated import generate_city
 from tndp.config import ModelSettings
 from tndp.evaluation.evaluator import Evaluator
@@ -43,6 +45,7 @@ def measure(city: Instance, lines: int, model: ModelSettings) -> dict[str, float
         "lines": lines,
         "nodes": nodes,
         "size": int(size),
+        "rounds_per_block": assign().rounds / math.ceil(zones / WIDTH),
         "ms": 1e3 * taken,
         "ns_per_zone_and_size": 1e9 * taken / zones / size,
         "peak_mb": peak / 1e6,
