@@ -82,7 +82,15 @@ def table_2() -> str:
 
 
 def table_3() -> str:
-    changes, rows = ours("change_from_existing"), []
+    return _changes(ours("change_from_existing"))
+
+
+def against_existing() -> str:
+    return _changes(ours("change_from_existing").query("lines == 130 and algorithm != 'ga'"))
+
+
+def _changes(changes: pd.DataFrame) -> str:
+    rows = []
     for (lines, name), group in changes.groupby(["lines", "algorithm"], sort=False):
         found = {
             against: group[group["baseline"] == baseline].iloc[0][[f"{term}_percent" for term in TERMS]]
@@ -132,6 +140,17 @@ def claims() -> str:
     )
 
 
+def by_lines() -> str:
+    def change(frame: pd.DataFrame, name: str) -> Callable[[int], str]:
+        objective = frame["objective"].xs(name, level="algorithm")
+        return lambda lines: percent(100 * (objective[lines] / objective.iloc[0] - 1), 1)
+
+    theirs = {f"{NAMES[name]} in the paper": change(paper(), name) for name in ("pso", "ga")}
+    return _by_scenario(
+        theirs | {f"{label} here": change(terms(), n) for n, label in ALGORITHM_NAMES.items()}
+    )
+
+
 def annealing() -> str:
     return _by_scenario(
         {
@@ -177,17 +196,18 @@ def processor_minutes() -> str:
 def headline() -> str:
     best = terms().xs("annealing", level="algorithm")["settled_objective"]
     gains = 100 * (1 - best / terms().xs("pso", level="algorithm")["settled_objective"])
-    saving = 100 * (1 - best.min() / existing(terms(), "existing_reset")["settled_objective"])
+    today = 100 * (1 - best.min() / existing(terms())["objective"])
+    reset = 100 * (1 - best.min() / existing(terms(), "existing_reset")["settled_objective"])
     return (
         f"- On Rome our annealing ends **{gains.min():.1f}-{gains.max():.1f}% below the paper's PSO**, "
-        f"with a fifth of the evaluations.\n  Its best plan costs {saving:.1f}% less than the existing "
-        "lines, with both networks' frequencies set by the same rule."
+        f"with a fifth of the evaluations. Its best plan\n  costs {today:.1f}% less than the existing "
+        f"network, and {reset:.1f}% less than that network with its frequencies set by the same rule."
     )
 
 
+_TABLES = (table_1, table_2, table_3, against_existing)
 BLOCKS = {
-    f.__name__: f
-    for f in (table_1, table_2, table_3, claims, annealing, ten_seeds, processor_minutes, headline)
+    f.__name__: f for f in (*_TABLES, claims, by_lines, annealing, ten_seeds, processor_minutes, headline)
 }
 
 

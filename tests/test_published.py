@@ -1,0 +1,58 @@
+"""The studies in results/published/, and the figures that the manual quotes from them."""
+
+import importlib
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import tndp
+from tndp.cities.build import build_instance
+from tndp.formats.runs import read_existing, read_run
+
+ROOT = Path(__file__).parents[1]
+PUBLISHED = ROOT / "results" / "published"
+
+
+def assert_scores_again(config_name, seed):
+    config = tndp.load_config(ROOT / "config" / f"{config_name}.yaml")
+    instance, study = build_instance(config.city), PUBLISHED / config.name
+    table = pd.read_csv(study / "tables/objective_terms.csv", index_col=["lines", "algorithm", "seed"])
+    existing = read_existing(study / "existing.json")["reset"]["objective"]
+    assert tndp.evaluate(instance, config=config).terms.objective == pytest.approx(existing, rel=1e-9)
+    for lines in config.lines:
+        for algorithm in config.algorithms:
+            folder = study / "runs" / str(lines) / algorithm / str(seed)
+            plan = tndp.load_plan(folder / "lines.csv", instance)
+            objective = tndp.evaluate(instance, plan, config=config).terms.objective
+            assert len(plan) == lines
+            assert objective == pytest.approx(read_run(folder).summary["terms"]["objective"], rel=1e-9)
+            assert objective == pytest.approx(table.loc[(lines, algorithm, seed), "objective"], rel=1e-8)
+
+
+def test_every_rome_plan_scores_its_published_objective(data):
+    assert_scores_again("rome", 1)
+
+
+def test_plans_of_the_generated_city_score_their_published_objective():
+    assert_scores_again("study", 10)
+
+
+def test_all_ten_rome_runs_of_pso_and_ga_reach_iteration_500():
+    table = pd.read_csv(PUBLISHED / "rome/tables/objective_by_iteration.csv").query(
+        "algorithm != 'annealing'"
+    )
+    last = table.groupby(["lines", "algorithm"])[["iteration", "evaluations"]].max()
+    assert last.to_numpy().tolist() == [[500, 25_000]] * 10
+
+
+def test_the_manual_quotes_the_published_tables(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    figures = importlib.import_module("published_figures")
+    pages = [page.read_text(encoding="utf-8") for page in figures.PAGES]
+    assert [figures.filled(page) for page in pages] == pages
+    assert all(f"<!-- {name} -->" in "".join(pages) for name in figures.BLOCKS)
+
+
+def test_published_results_stay_small():
+    assert sum(file.stat().st_size for file in PUBLISHED.rglob("*") if file.is_file()) < 15e6
