@@ -55,7 +55,9 @@ def test_cache_finds_a_place_when_the_usual_ones_are_closed(program, tmp_path):
 SCORE = """
 from small_cities import random_city
 import tndp
-print(tndp.evaluate(random_city(1, 130, nodes=300, lines=80)).terms)
+from tndp.assignment import tiling
+for tiling.MOST_UNTILED_NODES in (300, 0):
+    print(tndp.evaluate(random_city(1, 130, nodes=300, lines=80)).terms)
 """
 
 
@@ -68,5 +70,5 @@ def test_every_term_has_the_same_bits_on_any_processor():
     ]
     runs = [start(["-c", SCORE], PYTHONPATH=str(Path(__file__).parents[1]), **target) for target in targets]
     here, avx2, generic = (run.communicate()[0] for run in runs)
-    assert "objective=" in here
+    assert here.count("objective=") == 2
     assert here == avx2 == generic

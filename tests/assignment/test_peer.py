@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from tndp.assignment import tiling
 from tndp.evaluation.evaluator import Evaluator
 
 
@@ -15,5 +16,8 @@ def test_totals_on_rome_equal_aequilibraes(data, monkeypatch):
     model = config.model.model_copy(update={"unsatisfied_penalty": 1e9})
     theirs = peer.Peer(instance, [*plan, *instance.fixed_lines], model)
     theirs.assign()
-    terms = Evaluator(instance, model).evaluate(plan, keep_frequencies=True).terms
-    assert {name: getattr(terms, name) for name in peer.TOTALS} == pytest.approx(theirs.totals(), rel=1e-4)
+    for most_untiled in (tiling.MOST_UNTILED_NODES, 0):
+        monkeypatch.setattr(tiling, "MOST_UNTILED_NODES", most_untiled)
+        terms = Evaluator(instance, model).evaluate(plan, keep_frequencies=True).terms
+        totals = {name: getattr(terms, name) for name in peer.TOTALS}
+        assert totals == pytest.approx(theirs.totals(), rel=1e-4)

@@ -3,11 +3,20 @@ import pytest
 import reference
 from small_cities import city, line, random_city
 
+from tndp.assignment import tiling
 from tndp.config import ModelSettings
 from tndp.evaluation.evaluator import Evaluator
 from tndp.formats.instance import read_instance, write_instance
 
 TOTALS = ("access_hours", "waiting_hours", "in_vehicle_hours", "boardings", "transfers", "unsatisfied")
+
+
+@pytest.fixture(autouse=True, params=[None, 1, 7], ids=["whole", "tiles of 1", "tiles of 7"])
+def tile_nodes(request, monkeypatch):
+    """Every test also runs the way that large cities do."""
+    if request.param:
+        monkeypatch.setattr(tiling, "MOST_UNTILED_NODES", 0)
+        monkeypatch.setattr(tiling, "TILE_NODES", request.param)
 
 
 def assigned(instance, **model):
@@ -58,13 +67,15 @@ def test_totals_equal_the_textbook_algorithm(zones, settings, tmp_path):
 
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize(("zero_share", "penalty"), [(0, 5), (0.4, 0), (1, 0)])
-def test_flow_is_conserved_at_every_node(seed, zero_share, penalty):
+@pytest.mark.parametrize("tolerance", [1e-4, 5])
+def test_flow_is_conserved_at_every_node(seed, zero_share, penalty, tolerance):
     instance = random_city(seed, 70, zero_share=zero_share)
     model = ModelSettings(transfer_penalty=penalty, unsatisfied_penalty=[150, 1e9][seed % 2])
     evaluator = Evaluator(instance, model)
     supply = evaluator.supply(instance.existing)
     network = evaluator.solver.network(supply.start, supply.stops, supply.minutes)
-    result = evaluator.solver.assign(network, np.append(supply.own_frequency(), supply.fixed_frequency))
+    frequency = np.append(supply.own_frequency(), supply.fixed_frequency)
+    result = evaluator.solver.assign(network, frequency, tolerance=tolerance)
     flows, links = result.loads.flows, instance.links
     walkable = ~np.isnan(links.walk_minutes)
     balance = np.zeros(len(instance.nodes.ids))

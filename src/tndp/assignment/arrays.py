@@ -51,6 +51,37 @@ class Trips(NamedTuple):
     on_foot: Rows  # cost of walking all the way
 
 
+class Tiles(NamedTuple):
+    """A large city in patches of consecutive nodes. Each `start` is by tile."""
+
+    start: Index  # into the nodes
+    order: Index  # [block, rank]: the tiles, from the block's destinations outwards
+    walk_start: Index
+    walks: Sweep  # within each tile, up and then down
+    border_start: Index
+    border: Sweep  # into each tile from the others
+    neighbour: Index  # by arc of the border: the tile of its tail
+
+
+class Runs(NamedTuple):
+    """The directions, cut where they leave a tile. A run lists its calls backwards, without a terminus."""
+
+    tiles: Tiles
+    start: Index  # by tile, into the runs
+    stop_start: Index  # by tile, into the network's stops
+    slot_start: Index  # by tile
+    tile: Index  # by run
+    terminus: NDArray[np.int32]  # by run: the node at which it ends its direction, or -1
+    before: NDArray[np.int32]  # by run: the run that leads into it, or -1
+    any_slot: Index  # by run: a slot of its direction
+    call_start: Index  # by run, into the next four
+    call: Index  # in the network
+    node: Index
+    minutes: Costs
+    slot: Index
+    onward: Rows  # by run, working memory: expected cost on board, at the first call in the next tile
+
+
 class Network(NamedTuple):
     """The directions of all lines. Each call at a stop but a direction's last owns a slot of that stop."""
 
@@ -58,25 +89,27 @@ class Network(NamedTuple):
     node: Index  # by call
     minutes: Costs  # by call, to the next one
     slot: Index  # by call
-    stops: Index  # nodes with slots, those with fewest first
+    stops: Index  # nodes with slots, those with fewest first (in each tile)
     first_slot: Index  # by node
     slot_count: Index  # by node
     direction: Index  # by slot
+    runs: Runs | None = None  # in a large city
 
 
 class Scratch(NamedTuple):
     """Working memory for one block."""
 
     label: Rows  # by node: expected cost to each destination
-    cost: Rows  # by slot: the same for a rider who boards there
+    cost: Rows  # by slot (with tiles, of one tile): the same for a rider who boards there
     changed: Flags  # by node
     pending: Rows  # by node: riders not yet sent on
     share: Rows  # by node: waiting riders over the summed rate of their lines; before that, the last labels
     waiting: Masks  # by node: lanes in which `share` counts
     arrived: Masks  # by node: lanes that end their trip there
+    attractive: Masks  # by slot: lanes whose waiting riders take that line
     boards: Masks  # by slot
     alights: Masks  # by call
-    state: Flags  # by direction
+    boarded: Flags  # by direction
 
 
 class Flows(NamedTuple):

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from tndp.assignment.arrays import Arcs, Costs, Flows, Index, Network, Origins, Scratch, Trips, Walks
+from tndp.assignment.arrays import Arcs, Costs, Flows, Index, Network, Origins, Runs, Scratch, Trips, Walks
 from tndp.assignment.compiled import inner, kernel
-from tndp.assignment.labels import seed_labels, settle, settle_on_foot
+from tndp.assignment.labels import read_choices, seed_labels, settle, settle_on_foot
 from tndp.assignment.lanes import Lanes, Rows, load, minimum, splat, store, total, where
 from tndp.assignment.loading import load_block
+from tndp.assignment.tile_labels import settle_tiles
 
 
 @kernel
@@ -26,6 +27,7 @@ def assign_blocks(
     walks: Walks,
     trips: Trips,
     network: Network,
+    runs: Runs | None,
     rate: Costs,
     penalty: float,
     cutoff: float,
@@ -40,7 +42,13 @@ def assign_blocks(
     rounds, zero = 0, splat(0)
     for block, zones in enumerate(trips.destination):
         seed_labels(walks, zones, ceiling, scratch)
-        rounds += settle(walks, network, rate, penalty, tolerance, scratch)
+        # numba compiles only the branch that an argument's type leads to; hence not `network.runs`.
+        if runs is None:
+            rounds += settle(walks, network, rate, penalty, tolerance, scratch)
+            if loading:
+                read_choices(network, scratch)
+        else:
+            rounds += settle_tiles(block, runs, network, rate, penalty, ceiling, tolerance, loading, scratch)
         for row in range(trips.start[block], trips.start[block + 1]):
             zone, count, on_foot = trips.origin[row], load(trips.riders, row), load(trips.on_foot, row)
             cost = minimum(on_foot, _from_zone(walks.connectors, zone, ceiling, scratch.label))

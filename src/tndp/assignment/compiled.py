@@ -29,11 +29,16 @@ _numba: Any = numba
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def inner(function: Function) -> Function:
+def inner(function: Function, **options: bool) -> Function:
     """Compile a function that only other compiled functions call."""
-    return _numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)(
-        function
-    )
+    return _numba.njit(
+        error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **options
+    )(function)
+
+
+def uncounted(function: Function) -> Function:
+    """As `inner`, with no counting of references to arrays, here or in callees. None may make an array."""
+    return inner(function, _nrt=False)
 
 
 def kernel(function: Function) -> Function:

@@ -63,12 +63,29 @@ def settle(
 
 
 @inner
+def read_choices(network: Network, scratch: Scratch) -> None:
+    """Which lines riders wait for, and where they get off, by the settled labels."""
+    for node in network.stops:
+        here, first_slot = load(scratch.label, node), network.first_slot[node]
+        for slot in range(first_slot, first_slot + network.slot_count[node]):
+            scratch.attractive[slot] = load(scratch.cost, slot) < here
+    for direction in range(len(network.start) - 1):
+        first, last = np.int64(network.start[direction]), np.int64(network.start[direction + 1]) - 1
+        ride = load(scratch.label, network.node[last])
+        for step in range(last - first - 1):
+            call = np.uint32(last - 1 - step)
+            ride, here = ride + splat(network.minutes[call]), load(scratch.label, network.node[call])
+            scratch.alights[call] = here < ride
+            ride = minimum(ride, here)
+
+
+@inner
 def _busy_round(walks: Walks, network: Network, rate: Costs, penalty: float, scratch: Scratch) -> None:
-    _walk_all(walks.up, scratch.label)
-    _walk_all(walks.down, scratch.label)
+    walk_all(walks.up, 0, len(walks.up.head), scratch.label)
+    walk_all(walks.down, 0, len(walks.down.head), scratch.label)
     _ride_all(network, rate, penalty, scratch)
     for node in network.stops:
-        store(scratch.label, node, _average(network, rate, scratch, node, load(scratch.label, node)))
+        store(scratch.label, node, average(network, rate, scratch.cost, 0, node, load(scratch.label, node)))
 
 
 @inner
@@ -90,8 +107,9 @@ def _flag_fallen(first_call: bool, tolerance: float, scratch: Scratch) -> None:
 
 
 @inner
-def _walk_all(sweep: Sweep, label: Rows) -> None:
-    for arc in range(len(sweep.head)):
+def walk_all(sweep: Sweep, first: int, end: int, label: Rows) -> None:
+    """Offer labels along the arcs from `first` up to `end`."""
+    for arc in range(first, end):
         head, tail = sweep.head[arc], sweep.tail[arc]
         store(label, tail, minimum(load(label, tail), load(label, head) + splat(sweep.cost[arc])))
 
@@ -167,7 +185,7 @@ def _wait(network: Network, rate: Costs, tolerance: float, scratch: Scratch) -> 
         if scratch.changed[node] & _WAIT:
             old = best = load(scratch.label, node)
             for _ in range(network.slot_count[node]):
-                before, best = best, _average(network, rate, scratch, node, best)
+                before, best = best, average(network, rate, scratch.cost, 0, node, best)
                 if not best + splat(tolerance) < before:
                     break
             store(scratch.label, node, best)
@@ -176,12 +194,15 @@ def _wait(network: Network, rate: Costs, tolerance: float, scratch: Scratch) -> 
 
 
 @inner
-def _average(network: Network, rate: Costs, scratch: Scratch, node: int, label: Lanes) -> Lanes:
-    """The cost of waiting for the first of the lines that are cheaper than `label`, if that is lower."""
+def average(network: Network, rate: Costs, cost: Rows, offset: int, node: int, label: Lanes) -> Lanes:
+    """The cost of waiting for the first of the lines that are cheaper than `label`, if that is lower.
+
+    `cost` starts at slot `offset`.
+    """
     weighted, rates = splat(1), splat(0)
     first = network.first_slot[node]
     for slot in range(first, first + network.slot_count[node]):
-        board = load(scratch.cost, slot)
+        board = load(cost, slot - offset)
         attractive = board < label
         weighted = where(attractive, weighted + splat(rate[slot]) * board, weighted)
         rates = where(attractive, rates + splat(rate[slot]), rates)

@@ -22,6 +22,10 @@ class Pairs(NamedTuple):
     target: NDArray[np.integer]
     value: NDArray[np.float64]
 
+    def only(self, chosen: NDArray) -> Pairs:
+        """The pairs at a mask, or at a list of positions."""
+        return Pairs(self.source[chosen], self.target[chosen], self.value[chosen])
+
 
 def number_nodes(count: int, walking: Pairs) -> Index:
     """Each node's number in the kernel. Neighbours get near numbers, so a sweep stays in the cache."""
@@ -31,19 +35,22 @@ def number_nodes(count: int, walking: Pairs) -> Index:
 
 def lay_out_walks(walking: Pairs, connectors: Pairs, nodes: int, zones: int) -> Walks:
     """Group arcs, whose values are costs, by node and by zone."""
-    tail, head, cost = walking
+    return Walks(_group(*walking, nodes), *sweeps(walking), _group(*connectors, zones))
+
+
+def sweeps(walking: Pairs) -> tuple[Sweep, Sweep]:
+    """The arcs that carry labels up the numbering, and those that carry them down."""
+    tail, head, _ = walking
     above, below = np.flatnonzero(tail > head), np.flatnonzero(tail < head)
-    return Walks(
-        out=_group(tail, head, cost, nodes),
-        up=_sweep(walking, above[np.argsort(head[above], kind="stable")]),
-        down=_sweep(walking, below[np.argsort(head[below], kind="stable")[::-1]]),
-        connectors=_group(*connectors, zones),
+    return (
+        _sweep(walking, above[np.argsort(head[above], kind="stable")]),
+        _sweep(walking, below[np.argsort(head[below], kind="stable")[::-1]]),
     )
 
 
 def _sweep(walking: Pairs, arcs: NDArray[np.intp]) -> Sweep:
     """In each short run of `arcs`, those that need another's result go last: the CPU overlaps the rest."""
-    tail, head, cost = (column[arcs] for column in walking)
+    tail, head, cost = walking.only(arcs)
     turns = []
     latest: dict[int, int] = {}
     for arc, (to, source) in enumerate(zip(tail.tolist(), head.tolist(), strict=True)):
@@ -71,7 +78,7 @@ def lay_out_trips(demand: Pairs, zone_xy: NDArray[np.float64]) -> Trips:
     zones = len(zone_xy)
     wanted = (demand.source != demand.target) & (demand.value > 0)
     origin, destination = demand.source[wanted], demand.target[wanted]
-    order = _nearby_first(np.flatnonzero(np.bincount(destination, minlength=zones)), zone_xy)
+    order = nearby_first(np.flatnonzero(np.bincount(destination, minlength=zones)), zone_xy, WIDTH)
     blocks = -(-len(order) // WIDTH)
     place = np.zeros(zones, np.int32)
     place[order] = np.arange(len(order))
@@ -90,11 +97,11 @@ def lay_out_trips(demand: Pairs, zone_xy: NDArray[np.float64]) -> Trips:
     )
 
 
-def _nearby_first(zones: NDArray[np.intp], xy: NDArray[np.float64]) -> NDArray[np.intp]:
-    """Halve the map along its longer side, between two blocks, until each part is one block."""
-    blocks = -(-len(zones) // WIDTH)
-    if blocks <= 1:
-        return zones
-    side = np.argmax(np.ptp(xy[zones], axis=0))
-    halves = np.split(zones[np.argsort(xy[zones, side], kind="stable")], [blocks // 2 * WIDTH])
-    return np.concatenate([_nearby_first(half, xy) for half in halves])
+def nearby_first(points: NDArray[np.intp], xy: NDArray[np.float64], size: int) -> NDArray[np.intp]:
+    """Halve the map along its longer side, between two groups of `size`, until each part is one group."""
+    groups = -(-len(points) // size)
+    if groups <= 1:
+        return points
+    side = np.argmax(np.ptp(xy[points], axis=0))
+    halves = np.split(points[np.argsort(xy[points, side], kind="stable")], [groups // 2 * size])
+    return np.concatenate([nearby_first(half, xy, size) for half in halves])

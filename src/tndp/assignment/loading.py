@@ -1,6 +1,6 @@
 """Send one block's riders along their strategies.
 
-Choices are read off the labels, and ties fall by a fixed rule: end the trip, else take the first walk that is
+Choices follow from the labels, and ties fall by a fixed rule: end the trip, else take the first walk that is
 good enough, else wait; on board, stay on. Every move leads to a strictly lower label, so no rider loops.
 """
 
@@ -10,10 +10,8 @@ import numpy as np
 
 from tndp.assignment.arrays import Costs, Flows, Network, Scratch, Walks
 from tndp.assignment.compiled import inner
-from tndp.assignment.lanes import load, minimum, splat, store, total, where
+from tndp.assignment.lanes import load, splat, store, total, where
 
-# A direction's state: riders wait for it; it is known where they get off.
-_BOARDED, _ALIGHTS_KNOWN = 1, 2
 _NONE = np.uint64(0)
 
 
@@ -29,7 +27,6 @@ def load_block(
                 node = connectors.node[arc]
                 if connectors.cost[arc] <= scratch.label[node, lane]:
                     scratch.arrived[node] |= np.uint64(1) << np.uint64(lane)
-    scratch.state.fill(0)
     while _leave_nodes(walks, network, rate, scratch, flows):
         _ride(network, rate, scratch, flows)
         scratch.waiting.fill(0)
@@ -74,10 +71,10 @@ def _leave_nodes(walks: Walks, network: Network, rate: Costs, scratch: Scratch, 
                 first = network.first_slot[node]
                 rates = zero
                 for slot in range(first, first + network.slot_count[node]):
-                    attractive = lanes & (load(scratch.cost, slot) < here)
+                    attractive = lanes & scratch.attractive[slot]
                     rates = where(attractive, rates + splat(rate[slot]), rates)
                     scratch.boards[slot] |= attractive
-                    scratch.state[network.direction[slot]] |= _BOARDED * (attractive != 0)
+                    scratch.boarded[network.direction[slot]] |= attractive != 0
                 share = where(lanes, riders / rates, zero)
                 flows.waiting_cost[0] += total(share)
                 if scratch.waiting[node]:
@@ -93,13 +90,10 @@ def _ride(network: Network, rate: Costs, scratch: Scratch, flows: Flows) -> None
     """Run each line that riders wait for, and leave them pending where they get off."""
     zero = splat(0)
     for direction in range(len(network.start) - 1):
-        state = scratch.state[direction]
-        if not state & _BOARDED:
+        if not scratch.boarded[direction]:
             continue
         first, last = np.int64(network.start[direction]), np.int64(network.start[direction + 1]) - 1
-        if not state & _ALIGHTS_KNOWN:
-            _find_alightings(network, first, last, scratch)
-        scratch.state[direction] = _ALIGHTS_KNOWN
+        scratch.boarded[direction], scratch.alights[last] = 0, ~_NONE
         riders, lanes = zero, _NONE
         for step in range(last - first):
             call = np.uint32(first + step)
@@ -120,15 +114,3 @@ def _ride(network: Network, rate: Costs, scratch: Scratch, flows: Flows) -> None
                     scratch.changed[node] = 1
                     riders = where(leaving, zero, riders)
                     lanes &= ~leaving
-
-
-@inner
-def _find_alightings(network: Network, first: np.int64, last: np.int64, scratch: Scratch) -> None:
-    scratch.alights[last] = ~_NONE
-    ride = load(scratch.label, network.node[last])
-    for step in range(last - first - 1):
-        call = np.uint32(last - 1 - step)
-        ride = ride + splat(network.minutes[call])
-        here = load(scratch.label, network.node[call])
-        scratch.alights[call] = here < ride
-        ride = minimum(ride, here)

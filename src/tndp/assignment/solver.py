@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tndp.assignment import tiling
 from tndp.assignment.arrays import Flows, Network, Origins, Scratch, Sums
 from tndp.assignment.blocks import assign_blocks, lay_out_slots, price_walks
 from tndp.assignment.lanes import zero_rows
@@ -54,18 +55,27 @@ class Solver:
     """Holds a city in the kernel's layout, and its working memory. One thread may use it at a time."""
 
     def __init__(
-        self, nodes: int, zone_xy: NDArray, walking: Pairs, connectors: Pairs, demand: Pairs, weights: Weights
+        self,
+        node_xy: NDArray,
+        zone_xy: NDArray,
+        walking: Pairs,
+        connectors: Pairs,
+        demand: Pairs,
+        weights: Weights,
     ) -> None:
         self._weights, self._zones = weights, len(zone_xy)
-        self._number = number_nodes(nodes, walking)
+        nodes = len(node_xy)
+        tiled = nodes > tiling.MOST_UNTILED_NODES
+        self._number = tiling.number_by_tile(node_xy, walking) if tiled else number_nodes(nodes, walking)
         # The margin keeps a trip that costs exactly the cut-off, whatever float32 makes of it.
         self._cutoff = min(weights.cutoff, 1e30) * (1 + 1e-6)
         self._ceiling = self._cutoff * 1.001
         least = float(np.spacing(np.float32(min(self._ceiling, _LARGEST_EXACT_LABEL))))
         tail, head = self._number[walking.source], self._number[walking.target]
         node = self._number[connectors.target]
+        walks = Pairs(tail, head, np.maximum(walking.value * weights.walk, least))
         self._walks = lay_out_walks(
-            Pairs(tail, head, np.maximum(walking.value * weights.walk, least)),
+            walks,
             # Adding 0 turns -0 into 0, which `minimum` needs.
             Pairs(connectors.source, node, connectors.value * weights.walk + 0.0),
             nodes,
@@ -75,7 +85,11 @@ class Solver:
         self._connector_place = np.argsort(grouped_order(connectors.source, node))
         self._walk_minutes, self._connector_minutes = walking.value, connectors.value
         self._trips = lay_out_trips(demand, zone_xy)
-        self._scratch = _new_scratch(nodes, 0)
+        self._tiles = None
+        if tiled:
+            numbered_xy = node_xy[np.argsort(self._number)]
+            self._tiles = tiling.lay_out_tiles(walks, numbered_xy, zone_xy, self._trips.destination)
+        self._scratch = _new_scratch(nodes)
         price_walks(self._walks, self._trips, self._ceiling, self._scratch)
 
     def network(self, start: NDArray, stops: NDArray, minutes: NDArray) -> Network:
@@ -87,26 +101,32 @@ class Solver:
         count = np.bincount(node, minlength=nodes) - np.bincount(node[start[1:] - 1], minlength=nodes)
         # Stops with equally many slots follow each other, so the CPU foresees where their loops end.
         by_count = np.argsort(np.minimum(count, 255).astype(np.uint8), kind="stable").astype(np.uint32)
+        served = by_count[nodes - np.count_nonzero(count) :]
+        if self._tiles is not None:
+            served = served[np.argsort(served // tiling.TILE_NODES, kind="stable")]
         network = Network(
             start=start.astype(np.uint32),
             node=node,
             minutes=minutes.astype(np.float32),
             slot=np.zeros(len(node), np.uint32),
-            stops=by_count[nodes - np.count_nonzero(count) :],
+            stops=served,
             first_slot=np.zeros(nodes, np.uint32),
             slot_count=count.astype(np.uint32),
             direction=np.zeros(len(node) - len(start) + 1, np.uint32),
         )
         lay_out_slots(network, network.stops)
-        return network
+        if self._tiles is None:
+            return network
+        return network._replace(runs=tiling.lay_out_runs(network, self._tiles))
 
     def assign(
         self, network: Network, frequency: NDArray, *, loading: bool = True, tolerance: float = TOLERANCE
     ) -> Assignment:
         """Assign all trips, with a frequency an hour for each direction."""
         weights, calls = self._weights, len(network.node)
-        if len(self._scratch.cost) < calls:
-            self._scratch = _new_scratch(len(self._number), calls * 5 // 4)
+        slots = calls if network.runs is None else int(np.diff(network.runs.slot_start).max())
+        if len(self._scratch.alights) < calls or len(self._scratch.cost) < slots:
+            self._scratch = _new_scratch(len(self._number), calls * 5 // 4, slots * 5 // 4)
         rate = np.minimum(
             np.abs(frequency) / (60 * weights.headway_fraction * weights.wait), 1 / _SHORTEST_WAIT
         )
@@ -116,7 +136,8 @@ class Solver:
         rounds = assign_blocks(
             self._walks,
             self._trips,
-            network,
+            network._replace(runs=None),
+            network.runs,
             rate.astype(np.float32)[network.direction],
             float(weights.boarding_penalty),
             self._cutoff,
@@ -131,7 +152,7 @@ class Solver:
 
     def _loads(self, network: Network, origins: Origins, flows: Flows) -> Loads:
         if not np.isclose(flows.egress.sum(), origins.riding.sum(), rtol=1e-4):
-            self._scratch = _new_scratch(len(self._number), 0)
+            self._scratch = _new_scratch(len(self._number))
             raise TndpError(
                 "Some riders could not be assigned: their trips cost thousands of minutes, too many to tell "
                 "their choices apart. Check the units of times and frequencies, or lower unsatisfied_penalty."
@@ -155,16 +176,17 @@ def sum_of_products(a: Sums, b: NDArray) -> float:
     return float((a * b).sum())
 
 
-def _new_scratch(nodes: int, calls: int) -> Scratch:
+def _new_scratch(nodes: int, calls: int = 0, slots: int = 0) -> Scratch:
     return Scratch(
         label=zero_rows(nodes),
-        cost=zero_rows(calls),
+        cost=zero_rows(slots),
         changed=np.zeros(nodes, np.uint8),
         pending=zero_rows(nodes),
         share=zero_rows(nodes),
         waiting=np.zeros(nodes, np.uint64),
         arrived=np.zeros(nodes, np.uint64),
+        attractive=np.zeros(calls, np.uint64),
         boards=np.zeros(calls, np.uint64),
         alights=np.zeros(calls, np.uint64),
-        state=np.zeros(calls, np.uint8),
+        boarded=np.zeros(calls, np.uint8),
     )

@@ -102,7 +102,7 @@ def _solver(instance: Instance, model: ModelSettings) -> Solver:
     links, connectors, demand = instance.links, instance.connectors, instance.demand
     walkable = ~np.isnan(links.walk_minutes)
     return Solver(
-        nodes=len(instance.nodes.ids),
+        node_xy=instance.nodes.xy,
         zone_xy=instance.nodes.to_km(instance.zones.coordinates),
         walking=Pairs(links.tail[walkable], links.head[walkable], links.walk_minutes[walkable]),
         connectors=Pairs(connectors.zone, connectors.node, connectors.minutes),
