@@ -1,5 +1,7 @@
 """Time and peak memory on generated cities of 450 to 4,500 zones with 40 to 1,300 lines.
 
+`ratio` is the time per zone and unit of size, over that of 450 zones with 130 lines, in alternating runs.
+
 python benchmarks/scaling.py [PLOT.png]
 """
 
@@ -8,8 +10,10 @@ from __future__ import annotations
 import math
 import sys
 import tracemalloc
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,18 +21,34 @@ from common import random_plan, seconds, use_one_core
 from matplotlib.figure import Figure
 
 from tndp.assignment.lanes import WIDTH
+from tndp.assignment.solver import Assignment
 from tndp.cities.generated import generate_city
 from tndp.config import ModelSettings
 from tndp.evaluation.evaluator import Evaluator
 from tndp.model import Instance
 
+PAIRS = 11
 CASES = {450: (40, 130, 380), 1330: (40, 130, 400, 850), 4500: (40, 130, 400, 1300)}
 
 
-def measure(city: Instance, lines: int, model: ModelSettings) -> dict[str, float]:
+class Case(NamedTuple):
+    facts: dict[str, float]
+    assign: Callable[[], Assignment]
+
+    def nanoseconds(self) -> float:
+        """For each zone and unit of size. Quick cases run until the cache is warm."""
+        times = [seconds(self.assign)]
+        while sum(times) < 0.15:
+            times.append(seconds(self.assign))
+        return 1e9 * float(np.median(times)) / self.facts["zones"] / self.facts["size"]
+
+
+def prepare(city: Instance, lines: int) -> Case:
     plan = random_plan(city.existing, lines, 0)
+    # Compiling would count as memory.
+    Evaluator(city, ModelSettings()).evaluate(())
     tracemalloc.start()
-    evaluator = Evaluator(city, model)
+    evaluator = Evaluator(city, ModelSettings())
     evaluator.evaluate(plan, keep_frequencies=True)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
@@ -38,18 +58,25 @@ def measure(city: Instance, lines: int, model: ModelSettings) -> dict[str, float
         evaluator.solver.assign, network, np.append(supply.own_frequency(), supply.fixed_frequency)
     )
     zones, nodes = len(city.zones.ids), len(city.nodes.ids)
-    size = nodes + np.count_nonzero(~np.isnan(city.links.walk_minutes)) + len(supply.stops)
-    taken = float(np.median([seconds(assign) for _ in range(3)]))
-    return {
+    facts = {
         "zones": zones,
         "lines": lines,
         "nodes": nodes,
-        "size": int(size),
+        "size": int(nodes + np.count_nonzero(~np.isnan(city.links.walk_minutes)) + len(supply.stops)),
         "rounds_per_block": assign().rounds / math.ceil(zones / WIDTH),
-        "ms": 1e3 * taken,
-        "ns_per_zone_and_size": 1e9 * taken / zones / size,
         "peak_mb": peak / 1e6,
         "nodes_by_zones_mb": 4 * nodes * zones / 1e6,
+    }
+    return Case(facts, assign)
+
+
+def measure(case: Case, yardstick: Case) -> dict[str, float]:
+    own, other = np.transpose([(case.nanoseconds(), yardstick.nanoseconds()) for _ in range(PAIRS)])
+    return case.facts | {
+        "ms": float(np.median(own)) * case.facts["zones"] * case.facts["size"] / 1e6,
+        "ratio": float(np.median(own / other)),
+        "least": min(own / other),
+        "most": max(own / other),
     }
 
 
@@ -61,7 +88,7 @@ def plot(table: pd.DataFrame, path: Path) -> None:
         time.loglog(rows["work"], rows["ms"], "o-", label=f"{zones:,} zones")
         memory.plot(rows["lines"], rows["peak_mb"], "o-")
     ends = np.array([table["work"].min(), table["work"].max()])
-    slope = table.query("zones == 450 and lines == 130")["ns_per_zone_and_size"].item() / 1e6
+    slope = table.query("zones == 450 and lines == 130").eval("ms / work").item()
     time.loglog(ends, slope * ends, "--", color="grey", label="in proportion to 450 zones, 130 lines")
     time.set(xlabel="zones × (nodes + walking links + calls)", ylabel="one assignment, ms")
     memory.set(xlabel="bus lines", ylabel="the evaluator's peak memory, MB", ylim=0)
@@ -72,11 +99,10 @@ def plot(table: pd.DataFrame, path: Path) -> None:
 
 def main(path: str = "docs/scaling.png") -> None:
     use_one_core()
-    model, rows = ModelSettings(), []
-    Evaluator(generate_city(8, 1), model).evaluate(())
+    yardstick, rows = prepare(generate_city(450, 1), 130), []
     for zones, sizes in CASES.items():
         city = generate_city(zones, 1)
-        rows += [measure(city, lines, model) for lines in sizes]
+        rows += [measure(prepare(city, lines), yardstick) for lines in sizes]
     table = pd.DataFrame(rows)
     print(table.round(2).to_string(index=False))
     plot(table, Path(path))
