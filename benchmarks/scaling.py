@@ -45,8 +45,6 @@ class Case(NamedTuple):
 
 def prepare(city: Instance, lines: int) -> Case:
     plan = random_plan(city.existing, lines, 0)
-    # Compiling would count as memory.
-    Evaluator(city, ModelSettings()).evaluate(())
     tracemalloc.start()
     evaluator = Evaluator(city, ModelSettings())
     evaluator.evaluate(plan, keep_frequencies=True)
@@ -99,11 +97,14 @@ def plot(table: pd.DataFrame, path: Path) -> None:
 
 def main(path: str = "docs/scaling.png") -> None:
     use_one_core()
-    yardstick, rows = prepare(generate_city(450, 1), 130), []
-    for zones, sizes in CASES.items():
-        city = generate_city(zones, 1)
-        rows += [measure(prepare(city, lines), yardstick) for lines in sizes]
-    table = pd.DataFrame(rows)
+    cities = {zones: generate_city(zones, 1) for zones in CASES}
+    # Compiling, with tiles and without, would count as memory.
+    for city in cities.values():
+        Evaluator(city, ModelSettings()).evaluate(())
+    yardstick = prepare(cities[450], 130)
+    table = pd.DataFrame(
+        measure(prepare(cities[zones], lines), yardstick) for zones, sizes in CASES.items() for lines in sizes
+    )
     print(table.round(2).to_string(index=False))
     plot(table, Path(path))
 

@@ -136,7 +136,7 @@ class Solver:
         rounds = assign_blocks(
             self._walks,
             self._trips,
-            network._replace(runs=None),
+            network,
             network.runs,
             rate.astype(np.float32)[network.direction],
             float(weights.boarding_penalty),
