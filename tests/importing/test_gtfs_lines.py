@@ -79,6 +79,13 @@ def test_who_stays_seated(city, then, transfers, joined):
     assert found == {"1+2": [("A B C", [2, 4], 1)]} if joined else set(found) == {"1", "2"}
 
 
+def test_an_unreadable_transfer_type_is_named_with_its_row(tmp_path):
+    runs = ("r,week,,", "A 7:00, B 7:02"), ("s,week,,", "B 7:02, C 7:06")
+    files = tables(*runs, routes=ROUTES, transfers=TRANSFERS + "t1,t0,\nt0,t1,four\n")
+    _, summary = imported(write_feed(tmp_path / "feed.zip", files))
+    assert "transfers.txt, row 3: transfer_type 'four' is not a number. Such rows (1)" in summary
+
+
 def test_a_block_is_cut_where_the_bus_turns_round(city):
     legs = [("r", "A", "B"), ("s", "B", "C"), ("u", "C", "D"), ("u", "D", "C"), ("s", "C", "B")]
     legs += [("r", "B", "A")]

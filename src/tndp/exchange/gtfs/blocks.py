@@ -8,6 +8,7 @@ import pandas as pd
 
 from tndp.exchange.gtfs.faults import to_numbers
 from tndp.exchange.gtfs.feed import Feed
+from tndp.exchange.summary import Summary
 from tndp.geometry.distance import km_between
 
 # A longer stand is a layover, which riders do not sit out.
@@ -19,7 +20,12 @@ _LINK = ["trip", "next"]
 
 
 def continuations(
-    feed: Feed, trips: pd.DataFrame, days: Sequence[pd.Series], calls: pd.DataFrame, stops: pd.DataFrame
+    feed: Feed,
+    trips: pd.DataFrame,
+    days: Sequence[pd.Series],
+    calls: pd.DataFrame,
+    stops: pd.DataFrame,
+    summary: Summary,
 ) -> pd.DataFrame:
     """`trip` and `next`, as positions in `trips`. Each of `days` tells which trips run on one service day.
 
@@ -30,7 +36,14 @@ def continuations(
     said = pd.DataFrame(
         {"trip": ids.get_indexer(rows.from_trip_id), "next": ids.get_indexer(rows.to_trip_id)}
     )
-    stated = said[(kind == _STAY_SEATED) & said.ge(0).all(axis=1)]
+    known = said.ge(0).all(axis=1).to_numpy()
+    unread = rows.transfer_type[known & pd.isna(kind) & rows.transfer_type.ne("")]
+    if len(unread):
+        summary.warn(
+            f"{feed.file('transfers.txt')}, row {unread.index[0]}: transfer_type {unread.iloc[0]!r} is not a "
+            f"number. Such rows ({len(unread):,}) are not used. Write {_STAY_SEATED} for a through run."
+        )
+    stated = said[(kind == _STAY_SEATED) & known]
     ends = {"first": calls.groupby("trip").first(), "last": calls.groupby("trip").last()}
     implied = pd.concat(_in_turn(trips.block_id[day & trips.block_id.ne("")], **ends) for day in days)
     barred = pd.MultiIndex.from_frame(implied).isin(pd.MultiIndex.from_frame(said[kind == _MUST_ALIGHT]))

@@ -71,7 +71,7 @@ def read_timetable(
     runs_on = {offset: trips.trip_id.isin(ids) for offset, ids in running.items()}
     stops, stop_faults = read_stops(feed)
     calls, about = read_calls(feed, pd.Index(trips.trip_id), stops, stop_faults)
-    through = continuations(feed, trips, list(runs_on.values()), calls, stops)
+    through = continuations(feed, trips, list(runs_on.values()), calls, stops, summary)
     trips["today"], trips["fault"] = runs_on[0], trips.fault.where(trips.fault.notna(), about.fault)
     trips["left_out"] = _reasons(trips, about, calls, through, keep_restricted)
 
