@@ -48,7 +48,8 @@ def _sections(title: str, section: BaseModel) -> list[str]:
         if isinstance(default, BaseModel):
             below += ["", *_sections(f"`{key}`", default)]
         else:
-            rows.append(f"| `{key}` | `{json.dumps(default).replace(chr(34), '')}` | {field.description} |")
+            shown = json.dumps(default, ensure_ascii=False).replace('"', "")
+            rows.append(f"| `{key}` | `{shown}` | {field.description} |")
     return rows + below
 
 
