@@ -3,7 +3,7 @@
 import csv
 import json
 
-from workflow_tools import planned, snakemake
+from workflow_tools import ROOT, planned, snakemake
 
 
 def test_a_run_includes_one_design(smoke):
@@ -32,3 +32,9 @@ def test_each_budget_is_a_job_and_the_curve_names_the_least_that_matches_today(t
         "lines.csv",
         "summary.json",
     ]
+
+
+def test_rome_with_other_zones_is_also_designed_for_the_papers(tmp_path):
+    jobs, _ = planned(tmp_path, "--config", "study=false", config=ROOT / "config/rome-1330.yaml")
+    both = ["build_instance", "design", "build_paper_zones", "design_for_paper_zones", "compare_zones"]
+    assert jobs == dict.fromkeys(both, 1)
