@@ -118,8 +118,22 @@ class Blocks:
             f"{more['vehicle_km']:.0%} more km than today."
         )
 
+    def claims_headline(self) -> str:
+        study = self._trial()
+        found = self._table("claims", study).groupby("claim")["verdict"].first()
+        hold, fail = ((found == verdict).sum() for verdict in ("holds", "fails"))
+        scope = {
+            "sensitivity": "Over two readings of its PSO and two calibrations",
+            "rome": "Under one reading of its PSO, one calibration and one seed",
+        }
+        return (
+            f"- Of [the paper's {len(found)} claims](docs/results.md#the-papers-claims), {hold} hold here, "
+            f"{fail} fail and {len(found) - hold - fail} depend on a choice.\n"
+            f"  {scope[study]}, its claim that PSO ends below the GA **{found['pso_lower']}**."
+        )
+
     def claims(self) -> str:
-        study = "sensitivity" if self._has("sensitivity") else "rome"
+        study = self._trial()
         link = f"[claims.csv](../results/published/{study}/tables/claims.csv)"
         scope = {
             "sensitivity": f"The ranges span the [variants](study.md#sensitivity); {link} has each of them.",
@@ -143,6 +157,24 @@ class Blocks:
                 *(gaps(_NAMES[name], name, lambda *key: ours[key]) for name in searches if name != "ga"),
                 ("In the paper: the GA's objective", [whole(in_paper(n, "ga")) for n in self._scenarios()]),
                 gaps("In the paper: PSO", "pso", in_paper),
+            ]
+        )
+
+    def late_gains(self) -> str:
+        found = self._table("objective_by_iteration").query("algorithm != 'annealing'")
+        best = found.set_index(["lines", "algorithm", "iteration"])["objective"]
+
+        def gains(label: str, name: str, value: Callable[[int, str, int], float]) -> tuple[str, list[str]]:
+            shares = (value(n, name, 500) / value(n, name, 100) for n in self._scenarios())
+            return label, [percent(100 * (share - 1), 1) for share in shares]
+
+        def theirs(lines: int, name: str, iteration: int) -> float:
+            return in_paper(lines, name, str(iteration))
+
+        return self._by_scenario(
+            [
+                *(gains(_NAMES[x], x, lambda *key: best[key]) for x in ("pso", "ga", "ants")),
+                *(gains(f"In the paper: {_NAMES[x]}", x, theirs) for x in ("pso", "ga")),
             ]
         )
 
@@ -209,6 +241,10 @@ class Blocks:
             ]
             rows.append([_TERMS[term], *cells, whole(theirs)])
         return table(["", *found["calibration"].unique(), "paper"], rows, text_columns=[0])
+
+    def _trial(self) -> str:
+        """The widest test of the paper's claims that is published."""
+        return "sensitivity" if self._has("sensitivity") else "rome"
 
     def _has(self, study: str) -> bool:
         return (self._published / study).is_dir()

@@ -17,5 +17,5 @@ def _tables() -> pd.DataFrame:
 
 
 def in_paper(lines: int, algorithm: str, term: str = "objective") -> float:
-    """A figure of its Table 2; NaN for a scenario that it does not have."""
+    """A term of its Table 2, or an iteration of its Table 1; NaN for a scenario that it does not have."""
     return float(_tables()[term].get((lines, algorithm), math.nan))
