@@ -25,13 +25,12 @@ def assert_scores_again(config_name, seed):
         as_run, again = (
             tndp.evaluate(instance, plan, config=config, keep_frequencies=k) for k in (True, False)
         )
-        assert as_run.terms.objective == pytest.approx(own, rel=1e-7)
-        # The early frequency rounds are rough, and a faster kernel may end them elsewhere.
-        assert again.terms.objective == pytest.approx(reset, rel=1e-3)
+        assert as_run.terms.objective == pytest.approx(own, rel=1e-9)
+        assert again.terms.objective == pytest.approx(reset, rel=1e-9)
 
     assert_scores(instance.existing, existing["own"]["objective"], existing["reset"]["objective"])
     for lines in config.lines:
-        for algorithm in ("pso", "ga", "annealing"):
+        for algorithm in config.algorithms:
             folder = study / "runs" / str(lines) / algorithm / str(seed)
             plan = tndp.load_plan(folder / "lines.csv", instance)
             objective = read_run(folder).summary["terms"]["objective"]
@@ -48,12 +47,12 @@ def test_plans_of_the_generated_city_score_their_published_objective():
     assert_scores_again("study", 1)
 
 
-def test_all_ten_rome_runs_of_pso_and_ga_reach_iteration_500():
+def test_all_rome_runs_of_pso_ga_and_ants_reach_iteration_500():
     table = pd.read_csv(PUBLISHED / "rome/tables/objective_by_iteration.csv").query(
         "algorithm != 'annealing'"
     )
     last = table.groupby(["lines", "algorithm"])[["iteration", "evaluations"]].max()
-    assert last.to_numpy().tolist() == [[500, 25_000]] * 10
+    assert last.to_numpy().tolist() == [[500, 25_000]] * 15
 
 
 def test_the_manual_quotes_the_published_tables():
