@@ -42,7 +42,7 @@ def write_zones(designs: Sequence[tuple[Instance, Path]], model: ModelSettings, 
         evaluator = Evaluator(city, model)
         today = evaluator.evaluate(city.existing, keep_frequencies=True)
         for made_for, plan in [("today", city.existing), *plans]:
-            found = evaluator.evaluate(plan, keep_frequencies=True)
+            found = today if made_for == "today" else evaluator.evaluate(plan, keep_frequencies=True)
             trips = found.trip_minutes, found.trip_minutes / today.trip_minutes - 1
             guards = stops_kept(city, city.existing, plan), worst_zone(today, found)
             left = found.terms.unsatisfied, found.terms.overloaded_passenger_km
