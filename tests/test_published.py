@@ -1,5 +1,6 @@
 """The studies in results/published/, and the figures that the manual quotes from them."""
 
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
@@ -13,6 +14,7 @@ from tndp.workflow.variants import Variants
 
 ROOT = Path(__file__).parents[1]
 PUBLISHED = ROOT / "results" / "published"
+VARIANTS = Variants(tndp.load_config(ROOT / "config/sensitivity.yaml"))
 
 
 def assert_scores_again(config_name, seed):
@@ -55,6 +57,33 @@ def test_all_rome_runs_of_pso_ga_and_ants_reach_iteration_500():
     assert last.to_numpy().tolist() == [[500, 25_000]] * 15
 
 
+def test_every_plan_of_the_sensitivity_study_scores_its_objective_under_its_own_variant(data):
+    city, scored = cache(build_instance), 0
+    for name, config in VARIANTS.settings.items():
+        for folder in (PUBLISHED / "sensitivity/variants" / name).glob("runs/*/*/*"):
+            instance, run = city(config.city), read_run(folder)
+            found = tndp.evaluate(instance, tndp.load_plan(folder / "lines.csv", instance), config=config)
+            assert found.terms.objective == pytest.approx(run.history["best"].iloc[-1], rel=1e-9)
+            assert (len(found.lines), run.history["evaluations"].max()) == (run.lines, 25_000)
+            scored += 1
+    assert scored == len(list(PUBLISHED.glob("sensitivity/**/summary.json"))) > 0
+
+
+def test_the_claims_hold_every_published_pso_against_the_ga_of_the_same_model():
+    def run(variant, cell, name):
+        return PUBLISHED / "sensitivity/variants" / variant / f"runs/{cell.lines}/{name}/{cell.seed}"
+
+    gaps = {}
+    for x in VARIANTS.cells:
+        folders = run(x.variant, x, "pso"), run(x.variant.replace("particle", "position"), x, "ga")
+        if folders[0].is_dir():
+            pso, ga = (read_run(folder).summary["terms"]["objective"] for folder in folders)
+            gaps[x.variant, x.lines, x.seed] = 100 * (pso - ga) / pso
+    rows = pd.read_csv(PUBLISHED / "sensitivity/tables/claims.csv").query("claim == 'pso_lower'").itertuples()
+    found = {(f"{x.calibration}-{x.cr3}-{x.top_frequency}", x.lines, x.seed): x.value for x in rows}
+    assert found == pytest.approx(gaps, abs=1e-4)
+
+
 def test_the_manual_quotes_the_published_tables():
     pages = [(ROOT / page).read_text(encoding="utf-8") for page in PAGES]
     assert list(map(Blocks(PUBLISHED).filled, pages)) == pages
@@ -63,9 +92,10 @@ def test_the_manual_quotes_the_published_tables():
 
 def test_the_configs_hold_the_published_calibrations():
     fits = pd.read_csv(PUBLISHED / "calibration/tables/calibration.csv").query("kind == 'setting'")
-    variants = Variants(tndp.load_config(ROOT / "config/sensitivity.yaml")).settings
     configs = [("first", tndp.load_config(ROOT / f"config/{name}.yaml")) for name in ("rome", "rome-1330")]
-    for name, config in configs + [(name.split("-")[0], config) for name, config in variants.items()]:
+    for name, config in configs + [
+        (name.split("-")[0], config) for name, config in VARIANTS.settings.items()
+    ]:
         fitted = fits[fits["calibration"] == name].set_index("name")["value"].to_dict()
         assert fitted == pytest.approx(
             {key: (dict(config.city) | dict(config.model))[key] for key in fitted}, rel=0.01

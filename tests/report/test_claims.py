@@ -86,11 +86,9 @@ def test_a_verdict_names_just_the_choices_that_turn_it(holds, expected):
     assert verdict([case | {"value": k, "holds": holds(**case)} for k, case in enumerate(cases)]) == expected
 
 
-def test_the_manual_takes_up_the_long_studies_once_they_are_published(tables, tmp_path):
-    for name in ("rome", "rome-1330"):
-        shutil.copytree(ROOT / "results/published/rome/tables", tmp_path / name / "tables")
-    shutil.copytree(tables, tmp_path / "sensitivity/tables")
-    text = Blocks(tmp_path).filled("<!-- claims -->\n<!-- end -->\n<!-- finer_zones -->\n<!-- end -->")
+def test_the_manual_takes_up_the_finer_zones_once_they_are_published(tmp_path):
+    shutil.copytree(ROOT / "results/published/rome/tables", tmp_path / "rome-1330/tables")
+    text = Blocks(tmp_path).filled("<!-- finer_zones -->\n<!-- end -->")
     summary = json.loads((ROOT / "results/published/rome/runs/130/ga/1/summary.json").read_text())
-    assert "depends on rows" in text and f"{summary['terms']['objective']:,.0f}" in text
+    assert f"{summary['terms']['objective']:,.0f}" in text
     assert "not been run" not in text

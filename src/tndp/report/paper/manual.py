@@ -14,10 +14,14 @@ from tndp.errors import TndpError
 from tndp.report.markdown import MISSING, percent, table, whole
 from tndp.report.paper.claims import claims_table
 from tndp.report.paper.source import EXISTING, in_paper
+from tndp.report.paper.variants import changes_table, contest_table
 from tndp.report.statistics import relative_difference
 from tndp.report.study import ALGORITHM_NAMES
 
-PAGES = ("README.md", "docs/results.md", "docs/data.md", "docs/design.md", "docs/benchmarks.md")
+PAGES = (
+    "README.md",
+    *(f"docs/{page}.md" for page in ("results", "study", "data", "design", "benchmarks", "workflow")),
+)
 _TERMS = {
     "objective": "Objective",
     "vehicle_km": "Vehicle-km",
@@ -27,7 +31,8 @@ _TERMS = {
     "waiting_hours": "Waiting, h",
     "in_vehicle_hours": "In-vehicle, h",
 }
-_OUR_TERMS = {"fleet": "Buses", "overloaded_passenger_km": "Overload, pax-km"}
+_OVERLOAD = "overloaded_passenger_km"
+_OUR_TERMS = {"fleet": "Buses", _OVERLOAD: "Overload, pax-km"}
 _NAMES = {"existing": "Existing, as run", "existing_reset": "Existing, re-set"} | ALGORITHM_NAMES
 _LINES = 130
 
@@ -57,7 +62,6 @@ class Blocks:
     def design_headline(self) -> str:
         found = self._table("budgets", "rome-budgets").set_index("budget")
         today, design, cut = (found.loc[budget] for budget in ("today", "1", "0.75"))
-        overload = "overloaded_passenger_km"
         return (
             f"- **For today's money, Rome's trips get {-design['change']:.1%} shorter**, with "
             f"{whole(design['buses'])} buses (today {whole(today['buses'])}) and\n"
@@ -65,7 +69,7 @@ class Blocks:
             f"{design['stops_kept']:.0%} of stops keep a bus within 400 m, and the zone that loses most has "
             f"trips {design['worst_zone'] - 1:.0%} longer.\n"
             f"  With 75% of the budget ({whole(cut['buses'])} buses, {whole(cut['vehicle_km'])} km) they are "
-            f"{-cut['change']:.1%} shorter, but overload is {cut[overload] / today[overload]:.1f} times "
+            f"{-cut['change']:.1%} shorter, but overload is {cut[_OVERLOAD] / today[_OVERLOAD]:.1f} times "
             "today's.\n  Streets and lines are real; **the demand is modelled**."
         )
 
@@ -119,29 +123,26 @@ class Blocks:
         )
 
     def claims_headline(self) -> str:
-        study = self._trial()
-        found = self._table("claims", study).groupby("claim")["verdict"].first()
+        rows = self._table("claims", "sensitivity")
+        found = rows.groupby("claim")["verdict"].first()
         hold, fail = ((found == verdict).sum() for verdict in ("holds", "fails"))
-        scope = {
-            "sensitivity": "Over two readings of its PSO and two calibrations",
-            "rome": "Under one reading of its PSO, one calibration and one seed",
-        }
+        gaps = rows.query("claim == 'pso_lower'")["value"]
         return (
             f"- Of [the paper's {len(found)} claims](docs/results.md#the-papers-claims), {hold} hold here, "
             f"{fail} fail and {len(found) - hold - fail} depend on a choice.\n"
-            f"  {scope[study]}, its claim that PSO ends below the GA **{found['pso_lower']}**."
+            f"  Its claim that PSO ends below our GA **{found['pso_lower']}**: in {len(gaps)} trials, over "
+            f"two readings of its PSO and two calibrations,\n  the gap is {percent(gaps.min(), 1)} to "
+            f"{percent(gaps.max(), 1)}."
         )
 
     def claims(self) -> str:
-        study = self._trial()
-        link = f"[claims.csv](../results/published/{study}/tables/claims.csv)"
-        scope = {
-            "sensitivity": f"The ranges span the [variants](study.md#sensitivity); {link} has each of them.",
-            "rome": f"The ranges span the scenarios or the baselines; {link} has each of them.\n"
-            "**These verdicts rest on one reading of the paper's PSO, one calibration and one seed.** The\n"
-            "[sensitivity study](study.md#sensitivity), which varies all three, has not been run.",
-        }
-        return f"{claims_table(self._table('claims', study))}\n\n{scope[study]}"
+        return claims_table(self._table("claims", "sensitivity"))
+
+    def contest_by_variant(self) -> str:
+        return contest_table(self._published / "sensitivity")
+
+    def changes_by_variant(self) -> str:
+        return changes_table(self._published / "sensitivity")
 
     def objectives(self) -> str:
         ours = self._terms()["objective"]
@@ -157,24 +158,6 @@ class Blocks:
                 *(gaps(_NAMES[name], name, lambda *key: ours[key]) for name in searches if name != "ga"),
                 ("In the paper: the GA's objective", [whole(in_paper(n, "ga")) for n in self._scenarios()]),
                 gaps("In the paper: PSO", "pso", in_paper),
-            ]
-        )
-
-    def late_gains(self) -> str:
-        found = self._table("objective_by_iteration").query("algorithm != 'annealing'")
-        best = found.set_index(["lines", "algorithm", "iteration"])["objective"]
-
-        def gains(label: str, name: str, value: Callable[[int, str, int], float]) -> tuple[str, list[str]]:
-            shares = (value(n, name, 500) / value(n, name, 100) for n in self._scenarios())
-            return label, [percent(100 * (share - 1), 1) for share in shares]
-
-        def theirs(lines: int, name: str, iteration: int) -> float:
-            return in_paper(lines, name, str(iteration))
-
-        return self._by_scenario(
-            [
-                *(gains(_NAMES[x], x, lambda *key: best[key]) for x in ("pso", "ga", "ants")),
-                *(gains(f"In the paper: {_NAMES[x]}", x, theirs) for x in ("pso", "ga")),
             ]
         )
 
@@ -209,7 +192,7 @@ class Blocks:
         return self._by_scenario([contest("PSO", "pso"), contest("Annealing", "annealing"), equal])
 
     def finer_zones(self) -> str:
-        if not self._has("rome-1330"):
+        if not (self._published / "rome-1330").is_dir():
             return "It has not been run."
         return _terms_table(_term_rows(self._terms("rome-1330")))
 
@@ -241,13 +224,6 @@ class Blocks:
             ]
             rows.append([_TERMS[term], *cells, whole(theirs)])
         return table(["", *found["calibration"].unique(), "paper"], rows, text_columns=[0])
-
-    def _trial(self) -> str:
-        """The widest test of the paper's claims that is published."""
-        return "sensitivity" if self._has("sensitivity") else "rome"
-
-    def _has(self, study: str) -> bool:
-        return (self._published / study).is_dir()
 
     def _table(self, name: str, study: str = "rome") -> pd.DataFrame:
         return pd.read_csv(self._published / study / "tables" / f"{name}.csv")
