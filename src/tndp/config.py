@@ -9,6 +9,7 @@ from pydantic import (
     BeforeValidator,
     Field,
     ValidationError,
+    WrapValidator,
     create_model,
     field_validator,
     model_validator,
@@ -159,10 +160,26 @@ def _as_share(value: object) -> object:
         number = float(text.removesuffix("%").replace(",", "."))
     except ValueError:
         raise ValueError("give a share of today's, as 90% or 0.9") from None
+    if isinstance(value, str) and not text.endswith("%") and 3 <= number < 10:
+        raise ValueError(f"{text} may mean {text}% or {100 * number:g}%: write the percent sign")
     return number / 100 if text.endswith("%") or number >= 10 else number
 
 
 _Share = Annotated[float, BeforeValidator(_as_share)]
+
+
+def _name_in_words(name: object, check: Callable[[object], str]) -> str:
+    try:
+        return check(name)
+    except ValidationError:
+        raise PydanticCustomError(
+            "folder_name",
+            "It names a folder: start with a letter or digit, and use only letters, digits, "
+            "`_`, `-` and `.`, as in my-city",
+        ) from None
+
+
+_FolderName = Annotated[str, Field(pattern=r"^\w[\w.-]*$"), WrapValidator(_name_in_words)]
 
 
 class DesignSettings(_Section):
@@ -238,7 +255,7 @@ class BenchmarkLimits(_Section):
 class BenchmarkSettings(_Section):
     """The literature's benchmark. If set, the workflow runs it for each seed, in place of a city."""
 
-    instances: dict[Annotated[str, Field(pattern=r"^\w[\w.-]*$")], BenchmarkLimits] = Field(
+    instances: dict[_FolderName, BenchmarkLimits] = Field(
         min_length=1, description="The limits and budgets, under the name that the results get."
     )
     published: str | None = Field(
@@ -249,7 +266,7 @@ class BenchmarkSettings(_Section):
 class Config(_AlgorithmSections):
     """A whole experiment: one search for each number of lines, algorithm and seed."""
 
-    name: str = Field("default", pattern=r"^\w[\w.-]*$", description="Results go to `results/<name>/`.")
+    name: _FolderName = Field("default", description="Results go to `results/<name>/`.")
     lines: tuple[Annotated[int, Field(ge=1, le=MAX_LINES)], ...] = Field(
         (40, 55, 85, 110, 130), min_length=1, description="The scenarios: bus lines in a plan."
     )
@@ -265,6 +282,11 @@ class Config(_AlgorithmSections):
     search: SearchSettings = SearchSettings()
     comparison: ComparisonSettings = ComparisonSettings()
     design: DesignSettings = DesignSettings()
+    alternatives: dict[_FolderName, DesignSettings] | None = Field(
+        None,
+        description="If set, the workflow makes [these designs](design.md#alternatives) in place of the one: "
+        "each has a name, and the keys of `design` that it changes.",
+    )
     study: bool = Field(True, description="Whether the workflow runs the paper's searches beside the design.")
     benchmarks: BenchmarkSettings | None = Field(
         None, description="If set, run the literature's [benchmark](benchmarks.md) and no city."
@@ -277,17 +299,15 @@ class Config(_AlgorithmSections):
         description="If set, run PSO and the GA in [variants](study.md#sensitivity), in place of the study.",
     )
 
-    @field_validator("name", mode="wrap")
+    @field_validator("alternatives")
     @classmethod
-    def _name_in_words(cls, name: object, check: Callable[[object], str]) -> str:
-        try:
-            return check(name)
-        except ValidationError:
-            raise PydanticCustomError(
-                "folder_name",
-                "It names a folder: start with a letter or digit, and use only letters, digits, "
-                "`_`, `-` and `.`, as in my-city",
-            ) from None
+    def _one_design_each(cls, given: dict[str, DesignSettings] | None) -> dict[str, DesignSettings] | None:
+        for name, wishes in (given or {}).items():
+            if wishes.budgets:
+                raise ValueError(f"{name} has `budgets`, but an alternative has one `budget`")
+            if wishes.buses and "budget" in wishes.model_fields_set:
+                raise ValueError(f"{name} has both `budget` and `buses`")
+        return given
 
     @field_validator("lines", "algorithms", "seeds")
     @classmethod

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,12 +8,14 @@ from matplotlib.path import Path as Outline
 from matplotlib.text import Text
 from PIL import Image
 from report_samples import bus, town, write_run, write_scenario
+from routes.route_cities import grid, two_way, with_lines
 
-from tndp.config import ModelSettings
+from tndp.config import DesignSettings, ModelSettings
 from tndp.formats.instance import write_instance
 from tndp.formats.lines import write_lines
 from tndp.model import route_along
 from tndp.report.cells import voronoi_cells
+from tndp.report.design.feeder_map import write_feeder_map
 from tndp.report.figures import write_figures
 from tndp.report.maps import street_frequencies, write_map, write_pool_map
 
@@ -110,3 +113,22 @@ def test_zones_alone_in_a_row_or_in_one_place_get_cells(points):
     cells = voronoi_cells(np.array([*points, [math.nan, math.nan]]))
     assert all(Outline(cell).contains_point(point) for cell, point in zip(cells, points, strict=False))
     assert len(cells[-1]) == 0
+
+
+def test_a_feeder_map_names_the_districts_lines_and_marks_the_stops_that_they_leave(tmp_path, drawn):
+    city = grid(5)
+    rail = replace(two_way(city, "R", [0, 5, 10], 6), fixed=True)
+    local, through = two_way(city, "$1$", [0, 1, 2], 4), two_way(city, "Far", range(20, 25), 2)
+    city = with_lines(city, rail, local, through)
+    step = math.dist(*city.nodes.xy[:2])
+    settings = DesignSettings(feeder=city.nodes.ids[0], feeder_km=2.5 * step)
+    write_feeder_map(city, tmp_path, settings, tmp_path / "none.png")
+    assert len(drawn[-1].axes) == 1 and "No design" in words(drawn[-1])
+
+    write_lines((two_way(city, "$1$ (edited)", [0, 1], 7.5), through), city, tmp_path / "lines.csv")
+    write_feeder_map(city, tmp_path, settings, tmp_path / "map.png")
+    today, design = drawn[-1].axes
+    assert "$1$: 4 an hour" in words(today) and "$1$ (edited): 7.5 an hour" in words(design)
+    assert "Far" not in words(drawn[-1]) and "No service within" not in words(today)
+    (lost,) = (marks for marks in design.lines if marks.get_label().startswith("No service"))
+    assert step > 0.4 and lost.get_xydata().tolist() == [city.nodes.xy[2].tolist()]

@@ -1,9 +1,13 @@
-"""The design rules, and the curve of budgets."""
+"""The design rules, the curve of budgets and the table of alternatives."""
 
 import csv
 import json
 
-from workflow_tools import ROOT, planned, snakemake
+import pytest
+import yaml
+from workflow_tools import ROOT, SMOKE, planned, snakemake
+
+import tndp
 
 
 def test_a_run_includes_one_design(smoke):
@@ -26,7 +30,7 @@ def test_each_budget_is_a_job_and_the_curve_names_the_least_that_matches_today(t
     assert float(more["trip_minutes"]) < float(same["trip_minutes"]) <= float(today["trip_minutes"])
     assert int(same["buses"]) <= int(today["buses"]) < int(more["buses"])
     page = (published / "tables/budgets.md").read_text(encoding="utf-8")
-    assert "matches today's trips is 100%" in page and "No design at 5%" in page
+    assert "matches today's trips is 100%" in page and "No design for 5%" in page
     assert (published / "figures/budgets.png").exists()
     assert sorted(file.name for file in (published / "designs/100").iterdir()) == [
         "lines.csv",
@@ -38,3 +42,21 @@ def test_rome_with_other_zones_is_also_designed_for_the_papers(tmp_path):
     jobs, _ = planned(tmp_path, "--config", "study=false", config=ROOT / "config/rome-1330.yaml")
     both = ["build_instance", "design", "build_paper_zones", "design_for_paper_zones", "compare_zones"]
     assert jobs == dict.fromkeys(both, 1)
+
+
+def test_alternatives_are_tabulated_and_each_is_the_design_that_its_keys_give(smoke, tmp_path):
+    city = tndp.load_instance(smoke.results / "instance")
+    station = city.nodes.ids[city.fixed_lines[0].directions[0].stops[1]]
+    wishes = {"none": {"budget": 0.05, "frequencies_only": True}, "local": {"feeder": station, "budget": 1.2}}
+    config = yaml.safe_load(SMOKE.read_text()) | {"study": False, "alternatives": wishes}
+    (tmp_path / "plans.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
+    snakemake(tmp_path, "publish", config=tmp_path / "plans.yaml")
+    published = tmp_path / "results/published/smoke"
+    with open(published / "tables/alternatives.csv", encoding="utf-8-sig") as file:
+        rows = {row["alternative"]: row["trip_minutes"] for row in csv.DictReader(file)}
+    plan = tndp.design(city, config=tndp.load_config(SMOKE), **wishes["local"]).plan
+    today, local = (tndp.evaluate(city, x, keep_frequencies=True).trip_minutes for x in (city.existing, plan))
+    assert list(rows) == ["today", "none", "local"] and rows["none"] == ""
+    assert [float(rows["today"]), float(rows["local"])] == pytest.approx([today, local]) and local < today
+    assert "No design for none" in (published / "tables/alternatives.md").read_text(encoding="utf-8")
+    assert [file.name for file in published.rglob("*.png")] == ["local.png"]

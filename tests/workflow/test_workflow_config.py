@@ -14,7 +14,7 @@ from tndp.formats.config_file import load_config
 from tndp.workflow.dependencies import code_files
 from tndp.workflow.pool_size import check_pool_size
 from tndp.workflow.resources import memory_mb, runtime_minutes, search_workers
-from tndp.workflow.settings import checked_settings
+from tndp.workflow.settings import alternatives, checked_settings, one_design
 
 BASE = ROOT / "config" / "config.yaml"
 SCRIPTS = sorted((ROOT / "workflow" / "scripts").glob("*.py"))
@@ -157,3 +157,39 @@ def test_a_scripts_code_files_are_those_that_the_import_graph_gives():
         found = {".".join(file.with_suffix("").parts).removesuffix(".__init__") for file in files}
         packages = {module.rpartition(".")[0] for module in expected}
         assert expected <= found <= expected | packages, script.name
+
+
+def test_an_alternative_changes_only_the_keys_that_it_names(tmp_path):
+    (tmp_path / "plans.yaml").write_text(
+        "design: {buses: 40, seed: 7}\nalternatives:\n"
+        "  2030: {budget: 90%}\n  free: {worst_zone: null, seed: 1, keep: [010]}\n  same: {}\n"
+    )
+    settings = laid_over_base(tmp_path / "plans.yaml")
+    base = one_design(settings, {})["design"]
+    changed = {
+        name: {key: value for key, value in one_design(settings, x)["design"].items() if value != base[key]}
+        for name, x in alternatives(settings).items()
+    }
+    assert changed == {
+        "2030": {"budget": 0.9, "buses": None},
+        "free": {"worst_zone": None, "seed": 1, "keep": ["010"]},
+        "same": {},
+    }
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("cut: {budgt: 90%}", "row 2.*Write `budget`"),
+        ("cut: {budget: '5'}", "row 2.*5% or 500%"),
+        ("cut: {budgets: [90%]}", "cut has `budgets`"),
+        ("cut: {budget: 90%, buses: 3}", "cut has both"),
+        ("cut: 90%", "row 2.*indented"),
+        ("cut 10%: {budget: 90%}", "cut 10%.*letters, digits"),
+        ("../up: {}", "names a folder"),
+    ],
+)
+def test_a_bad_alternative_is_refused_before_any_job(tmp_path, text, message):
+    (tmp_path / "plans.yaml").write_text(f"alternatives:\n  {text}\n")
+    with pytest.raises(InputError, match=message):
+        laid_over_base(tmp_path / "plans.yaml")

@@ -1,20 +1,38 @@
 # The designs that a config asks for, and what their jobs need.
 
+from tndp.workflow.settings import alternatives, one_design
+
 BUDGETS = {f"{100*budget:g}": budget for budget in SETTINGS.design.budgets}
-DESIGNS = [f"{RESULTS}/designs/{percent}" for percent in BUDGETS] or [f"{RESULTS}/design"]
+BUDGET_DESIGNS = [f"{RESULTS}/designs/{percent}" for percent in BUDGETS]
 CURVE = [f"{TABLES}/budgets.csv", f"{TABLES}/budgets.md", f"{FIGURES}/budgets.png"]
-DESIGN_FILES = [*DESIGNS, *(CURVE if BUDGETS else [])]
+
+ALTERNATIVES = alternatives(SETTINGS)
+ALTERNATIVE = f"{RESULTS}/alternatives/{{alternative}}"
+ALTERNATIVE_DESIGNS = expand(ALTERNATIVE, alternative=ALTERNATIVES)
+ALTERNATIVES_TABLE = [f"{TABLES}/alternatives.csv", f"{TABLES}/alternatives.md"]
+FEEDER_MAP = f"{FIGURES}/feeders/{{alternative}}.png"
+FEEDERS = [name for name, wishes in ALTERNATIVES.items() if one_design(SETTINGS, wishes)["design"]["feeder"]]
+
+DESIGNS = [*BUDGET_DESIGNS, *ALTERNATIVE_DESIGNS] or [f"{RESULTS}/design"]
+DESIGN_FILES = [
+    *DESIGNS,
+    *(CURVE if BUDGETS else []),
+    *(ALTERNATIVES_TABLE if ALTERNATIVES else []),
+    *expand(FEEDER_MAP, alternative=FEEDERS),
+]
 
 TARGETS = [*(TARGETS if SETTINGS.study else []), *DESIGN_FILES]
 PUBLISHED = [*(PUBLISHED if SETTINGS.study else []), *DESIGN_FILES]
 
 
+wildcard_constraints:
+    alternative="[^/]+",
+
+
 def design_settings(wildcards):
-    settings = config_slice(SETTINGS, "model", "routes.max_detour", "comparison", "design")
-    settings["design"] |= {"cores": None, "budgets": []}
     if "percent" in wildcards.keys():
-        settings["design"] |= {"budget": BUDGETS[wildcards.percent], "buses": None}
-    return settings
+        return one_design(SETTINGS, {"budget": BUDGETS[wildcards.percent]})
+    return one_design(SETTINGS, ALTERNATIVES.get(wildcards.get("alternative"), {}))
 
 
 def design_threads(wildcards):
@@ -24,5 +42,5 @@ def design_threads(wildcards):
 
 def design_runtime(wildcards, threads, attempt):
     # Ten moves take less time than one evaluation.
-    evaluations = (SETTINGS.design.moves or 200_000) // 10
+    evaluations = (design_settings(wildcards)["design"]["moves"] or 200_000) // 10
     return needs.runtime_minutes(instance_mb(), evaluations=evaluations, workers=threads, attempt=attempt)

@@ -1,4 +1,4 @@
-# The planner's question: a design for the config's budget, or for each of several and their curve.
+# The planner's question: one design, or one for each of several budgets and named alternatives.
 
 
 rule design:
@@ -30,7 +30,7 @@ use rule design as design_for_budget with:
 rule draw_budget_curve:
     """Trip minutes against budget, with today marked."""
     input:
-        designs=DESIGNS,
+        designs=BUDGET_DESIGNS,
     output:
         table=report(CURVE[0], caption="../report/budgets.rst", category="Designs", labels={"as": "table"}),
         page=CURVE[1],
@@ -43,3 +43,46 @@ rule draw_budget_curve:
         budgets=list(BUDGETS.values()),
     script:
         "../scripts/draw_budget_curve.py"
+
+
+use rule design as design_alternative with:
+    output:
+        folder=directory(ALTERNATIVE),
+    log:
+        f"{LOGS}/design_alternative/{{alternative}}.log",
+
+
+rule tabulate_alternatives:
+    """What each alternative gains, needs and gives up."""
+    input:
+        designs=ALTERNATIVE_DESIGNS,
+    output:
+        table=report(ALTERNATIVES_TABLE[0], category="Designs", labels={"as": "table of alternatives"}),
+        page=ALTERNATIVES_TABLE[1],
+    log:
+        f"{LOGS}/tabulate_alternatives.log",
+    localrule: True
+    params:
+        code=code("tabulate_alternatives"),
+    script:
+        "../scripts/tabulate_alternatives.py"
+
+
+rule draw_feeders:
+    """A district's lines, today and as designed."""
+    input:
+        instance=INSTANCE_FILES,
+        design=ALTERNATIVE,
+    output:
+        map=report(FEEDER_MAP, category="Designs", labels={"as": "map of {alternative}"}),
+    log:
+        f"{LOGS}/draw_feeders/{{alternative}}.log",
+    localrule: True
+    resources:
+        mem_mb=memory,
+        runtime=runtime,
+    params:
+        code=code("draw_feeders"),
+        settings=design_settings,
+    script:
+        "../scripts/draw_feeders.py"

@@ -4,7 +4,7 @@ PAPER_CITY = SETTINGS.city.model_copy(update={"rome_zones": type(SETTINGS.city)(
 PAPER_ZONES = f"{RESULTS}/paper_zones"
 PAPER_INSTANCE = [f"{PAPER_ZONES}/instance/{file}" for file in INSTANCE_FILE_NAMES]
 
-if SETTINGS.city.source == "rome" and SETTINGS.city != PAPER_CITY and not BUDGETS:
+if SETTINGS.city.source == "rome" and SETTINGS.city != PAPER_CITY and not (BUDGETS or ALTERNATIVES):
     TARGETS = [*TARGETS, f"{TABLES}/zones.csv"]
     PUBLISHED = [*PUBLISHED, f"{TABLES}/zones.csv"]
 

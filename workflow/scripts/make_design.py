@@ -8,8 +8,8 @@ from tndp.config import Config
 from tndp.formats.config_file import with_design
 from tndp.formats.instance import read_instance
 from tndp.redesign.limits import NoDesign
-from tndp.report.design.curve import NO_DESIGN
 from tndp.report.design.outputs import design_into
+from tndp.report.design.series import NO_DESIGN
 from tndp.search.progress import logged
 from tndp.workflow.jobs import Job, folder_of, run_job
 

@@ -6,7 +6,7 @@ import difflib
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, get_args, get_origin
 
 import yaml
 from pydantic import BaseModel, ValidationError
@@ -60,6 +60,8 @@ def parse_config(data: Mapping[str, Any], source: str | Path) -> Config:
         problems = error.errors()
     # A list whose only item is wrong is also reported as too short.
     parents = {problem["loc"][:-1] for problem in problems}
+    # The fault of a name in a dictionary lies at that name.
+    problems = [p | {"loc": p["loc"][:-1]} if p["loc"][-1:] == ("[key]",) else p for p in problems]
     problems = [p for p in problems if not (p["type"] == "too_short" and p["loc"] in parents)]
     raise InputError(Fault(source, _row(Path(source), p["loc"]), *_explain(p)) for p in problems)
 
@@ -108,18 +110,22 @@ def _suggest(place: _Place) -> str:
 
 def _keys(place: _Place) -> list[str]:
     """The keys of the section at `place`; none if it is no section."""
-    section: type[BaseModel] | None = Config
+    holder: Any = Config
     for part in place:
-        if isinstance(part, str):
-            field = section.model_fields.get(part) if section else None
-            section = _section_in(field.annotation) if field else None
-    return list(section.model_fields) if section else []
+        if get_origin(holder) is dict:
+            # The user names each of its sections.
+            holder = _holder_in(get_args(holder)[1])
+        elif holder and isinstance(part, str):
+            field = holder.model_fields.get(part)
+            holder = _holder_in(field.annotation) if field else None
+    return list(holder.model_fields) if holder and not get_origin(holder) else []
 
 
-def _section_in(annotation: Any) -> type[BaseModel] | None:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+def _holder_in(annotation: Any) -> Any:
+    """The section or the dictionary that a field holds, if any."""
+    if get_origin(annotation) is dict or (isinstance(annotation, type) and issubclass(annotation, BaseModel)):
         return annotation
-    return next(filter(None, map(_section_in, get_args(annotation))), None)
+    return next(filter(None, map(_holder_in, get_args(annotation))), None)
 
 
 def _row(path: Path, place: _Place) -> int | None:

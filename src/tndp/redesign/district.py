@@ -14,15 +14,15 @@ from tndp.model import Connectors, Demand, Instance, Line, Zones
 
 
 class District:
-    """`inside` marks the nodes within `km` of the station, which is given by its id or its name."""
+    """`inside` marks the nodes within `km` of the node `station`, which is given by its id or its name."""
 
     def __init__(self, instance: Instance, station: str, km: float) -> None:
         xy = instance.nodes.xy
         stations = sorted(
             {stop for line in instance.fixed_lines for d in line.directions for stop in d.stops}
         )
-        self._instance, self._station = instance, _find(instance, stations, station)
-        self.inside = np.square(xy - xy[self._station]).sum(axis=1) <= km * km
+        self._instance, self.station = instance, _find(instance, stations, station)
+        self.inside = np.square(xy - xy[self.station]).sum(axis=1) <= km * km
         self._at_station = (
             KDTree(xy[[stop for stop in stations if self.inside[stop]]]).query(xy)[0] <= NEAR_KM
         )
@@ -47,11 +47,11 @@ class District:
             links=replace(links, bus_minutes=np.where(is_open, links.bus_minutes, np.nan)),
             zones=Zones(
                 (*city.zones.ids, ""),
-                np.vstack([city.zones.coordinates, city.nodes.coordinates[self._station]]),
+                np.vstack([city.zones.coordinates, city.nodes.coordinates[self.station]]),
             ),
             connectors=Connectors(
                 np.append(access.zone, np.int32(count)),
-                np.append(access.node, np.int32(self._station)),
+                np.append(access.node, np.int32(self.station)),
                 np.append(access.minutes, 0),
             ),
             demand=Demand(zone[demand.origin], zone[demand.destination], demand.trips),

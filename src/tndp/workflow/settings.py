@@ -72,6 +72,23 @@ def _faults(layer: Mapping[str, Any], source: str | Path) -> Iterator[Fault]:
         yield from error.faults
 
 
+def alternatives(settings: Config) -> dict[str, dict[str, Any]]:
+    """The wishes of each alternative, by its name."""
+    given = settings.alternatives or {}
+    return {name: wishes.model_dump(mode="json", exclude_unset=True) for name, wishes in given.items()}
+
+
+def one_design(settings: Config, wishes: Mapping[str, Any]) -> dict[str, Any]:
+    """The slice of a design's job, with `wishes` laid over `design`. A budget takes the place of buses."""
+    part = config_slice(settings, "model", "routes.max_detour", "comparison", "design")
+    part["design"] |= ({"buses": None} if "budget" in wishes else {}) | {
+        **wishes,
+        "cores": None,
+        "budgets": [],
+    }
+    return part
+
+
 def config_slice(settings: Config, *keys: str) -> dict[str, Any]:
     """The named sections or `section.key`s, as plain data from which `Config(**slice)` is made."""
     whole = settings.model_dump(mode="json")
