@@ -3,23 +3,27 @@
 from functools import cache
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
+from redesign.plain_checker import needs
 
 import tndp
 from tndp.cities.build import build_instance
 from tndp.formats.runs import read_existing, read_run
 from tndp.report.paper.manual import BLOCK_NAMES, PAGES, Blocks
+from tndp.workflow.settings import alternatives
 from tndp.workflow.variants import Variants
 
 ROOT = Path(__file__).parents[1]
 PUBLISHED = ROOT / "results" / "published"
 VARIANTS = Variants(tndp.load_config(ROOT / "config/sensitivity.yaml"))
+built = cache(build_instance)
 
 
 def assert_scores_again(config_name, seed):
     config = tndp.load_config(ROOT / "config" / f"{config_name}.yaml")
-    instance, study = build_instance(config.city), PUBLISHED / config.name
+    instance, study = built(config.city), PUBLISHED / config.name
     table = pd.read_csv(study / "tables/objective_terms.csv", index_col=["lines", "algorithm", "seed"])
     existing = read_existing(study / "existing.json")
 
@@ -58,10 +62,10 @@ def test_all_rome_runs_of_pso_ga_and_ants_reach_iteration_500():
 
 
 def test_every_plan_of_the_sensitivity_study_scores_its_objective_under_its_own_variant(data):
-    city, scored = cache(build_instance), 0
+    scored = 0
     for name, config in VARIANTS.settings.items():
         for folder in (PUBLISHED / "sensitivity/variants" / name).glob("runs/*/*/*"):
-            instance, run = city(config.city), read_run(folder)
+            instance, run = built(config.city), read_run(folder)
             found = tndp.evaluate(instance, tndp.load_plan(folder / "lines.csv", instance), config=config)
             assert found.terms.objective == pytest.approx(run.history["best"].iloc[-1], rel=1e-9)
             assert (len(found.lines), run.history["evaluations"].max()) == (run.lines, 25_000)
@@ -84,6 +88,24 @@ def test_the_claims_hold_every_published_pso_against_the_ga_of_the_same_model():
     assert found == pytest.approx(gaps, abs=1e-4)
 
 
+@pytest.mark.parametrize(
+    ("name", "table"), [("rome-budgets", "budgets"), ("rome-alternatives", "alternatives")]
+)
+def test_every_published_design_of_rome_keeps_its_budget_and_scores_its_row(data, name, table):
+    config = tndp.load_config(ROOT / f"config/{name}.yaml")
+    instance = built(config.city)
+    wishes = {f"alternatives/{key}": x for key, x in alternatives(config).items()}
+    wishes |= {f"designs/{100 * x:g}": {"budget": x} for x in config.design.budgets}
+    rows = pd.read_csv(PUBLISHED / name / f"tables/{table}.csv")[1:].itertuples()
+    for (folder, wish), row in zip(wishes.items(), rows, strict=True):
+        plan = tndp.load_plan(PUBLISHED / name / folder / "lines.csv", instance)
+        found = tndp.evaluate(instance, plan, config=config, keep_frequencies=True)
+        assert (found.trip_minutes, *needs(plan)) == pytest.approx(
+            (row.trip_minutes, row.bus_hours, row.vehicle_km, row.buses), rel=1e-7
+        )
+        assert all(np.array(needs(plan)) <= wish.get("budget", 1) * np.array(needs(instance.existing)) + 1e-6)
+
+
 def test_the_manual_quotes_the_published_tables():
     pages = [(ROOT / page).read_text(encoding="utf-8") for page in PAGES]
     assert list(map(Blocks(PUBLISHED).filled, pages)) == pages
@@ -92,7 +114,7 @@ def test_the_manual_quotes_the_published_tables():
 
 def test_the_configs_hold_the_published_calibrations():
     fits = pd.read_csv(PUBLISHED / "calibration/tables/calibration.csv").query("kind == 'setting'")
-    configs = [("first", tndp.load_config(ROOT / f"config/{name}.yaml")) for name in ("rome", "rome-1330")]
+    configs = [("first", tndp.load_config(file)) for file in ROOT.glob("config/rome*.yaml")]
     for name, config in configs + [
         (name.split("-")[0], config) for name, config in VARIANTS.settings.items()
     ]:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from tndp.atomic import write_text
 from tndp.errors import TndpError
+from tndp.report.design.manual import DesignBlocks
 from tndp.report.markdown import MISSING, percent, table, whole
 from tndp.report.paper.claims import claims_table
 from tndp.report.paper.source import EXISTING, in_paper
@@ -31,8 +32,7 @@ _TERMS = {
     "waiting_hours": "Waiting, h",
     "in_vehicle_hours": "In-vehicle, h",
 }
-_OVERLOAD = "overloaded_passenger_km"
-_OUR_TERMS = {"fleet": "Buses", _OVERLOAD: "Overload, pax-km"}
+_OUR_TERMS = {"fleet": "Buses", "overloaded_passenger_km": "Overload, pax-km"}
 _NAMES = {"existing": "Existing, as run", "existing_reset": "Existing, re-set"} | ALGORITHM_NAMES
 _LINES = 130
 
@@ -46,11 +46,8 @@ def write_manual(root: Path) -> None:
         write_text(root / page, blocks.filled((root / page).read_text(encoding="utf-8")))
 
 
-class Blocks:
+class Blocks(DesignBlocks):
     """Each public method but `filled` gives the text between `<!-- its name -->` and `<!-- end -->`."""
-
-    def __init__(self, published: Path) -> None:
-        self._published = published
 
     def filled(self, text: str) -> str:
         """`text` with each of its blocks written anew."""
@@ -58,24 +55,6 @@ class Blocks:
         return re.sub(
             pattern, lambda m: f"<!-- {m[1]} -->\n{getattr(self, m[1])()}\n<!-- end -->", text, flags=re.S
         )
-
-    def design_headline(self) -> str:
-        found = self._table("budgets", "rome-budgets").set_index("budget")
-        today, design, cut = (found.loc[budget] for budget in ("today", "1", "0.75"))
-        return (
-            f"- **For today's money, Rome's trips get {-design['change']:.1%} shorter**, with "
-            f"{whole(design['buses'])} buses (today {whole(today['buses'])}) and\n"
-            f"  {whole(design['vehicle_km'])} km an hour ({whole(today['vehicle_km'])}). "
-            f"{design['stops_kept']:.0%} of stops keep a bus within 400 m, and the zone that loses most has "
-            f"trips {design['worst_zone'] - 1:.0%} longer.\n"
-            f"  With 75% of the budget ({whole(cut['buses'])} buses, {whole(cut['vehicle_km'])} km) they are "
-            f"{-cut['change']:.1%} shorter, but overload is {cut[_OVERLOAD] / today[_OVERLOAD]:.1f} times "
-            "today's.\n  Streets and lines are real; **the demand is modelled**."
-        )
-
-    def budgets(self) -> str:
-        page = self._published / "rome-budgets" / "tables" / "budgets.md"
-        return page.read_text(encoding="utf-8").split("\n", 1)[1].strip()
 
     def fronts(self) -> str:
         fronts, riders = (
@@ -225,9 +204,6 @@ class Blocks:
             rows.append([_TERMS[term], *cells, whole(theirs)])
         return table(["", *found["calibration"].unique(), "paper"], rows, text_columns=[0])
 
-    def _table(self, name: str, study: str = "rome") -> pd.DataFrame:
-        return pd.read_csv(self._published / study / "tables" / f"{name}.csv")
-
     def _terms(self, study: str = "rome") -> pd.DataFrame:
         return self._table("objective_terms", study).set_index(["lines", "algorithm"])
 
@@ -239,7 +215,7 @@ class Blocks:
         return table(header, [[label, *cells] for label, cells in rows], text_columns=[0])
 
 
-BLOCK_NAMES = [name for name in vars(Blocks) if not name.startswith("_") and name != "filled"]
+BLOCK_NAMES = [name for name in dir(Blocks) if not name.startswith("_") and name != "filled"]
 
 
 def _row(terms: pd.DataFrame, name: str) -> pd.Series:
