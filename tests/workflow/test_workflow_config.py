@@ -162,7 +162,8 @@ def test_a_scripts_code_files_are_those_that_the_import_graph_gives():
 def test_an_alternative_changes_only_the_keys_that_it_names(tmp_path):
     (tmp_path / "plans.yaml").write_text(
         "design: {buses: 40, seed: 7}\nalternatives:\n"
-        "  2030: {budget: 90%}\n  free: {worst_zone: null, seed: 1, keep: [010]}\n  same: {}\n"
+        "  2030: {budget: 90%}\n  free: {worst_zone: null, seed: 1, keep: [010]}\n"
+        "  010: &same {}\n  no: {<<: *same, seed: 3}\n"
     )
     settings = laid_over_base(tmp_path / "plans.yaml")
     base = one_design(settings, {})["design"]
@@ -173,7 +174,8 @@ def test_an_alternative_changes_only_the_keys_that_it_names(tmp_path):
     assert changed == {
         "2030": {"budget": 0.9, "buses": None},
         "free": {"worst_zone": None, "seed": 1, "keep": ["010"]},
-        "same": {},
+        "010": {},
+        "no": {"seed": 3},
     }
 
 

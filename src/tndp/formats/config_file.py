@@ -160,6 +160,7 @@ def _keep_as_typed(node: yaml.Node | None, is_text: bool = False) -> None:
     """YAML would read 010 as 8, a line named NO as false and a run named 2026-01-31 as a date."""
     if isinstance(node, yaml.MappingNode):
         for key, value in node.value:
+            _keep_as_typed(key, key.value != "<<")
             _keep_as_typed(value, key.value in ("name", "path", "keep_lines", "keep", "keep_stops", "feeder"))
     elif isinstance(node, yaml.SequenceNode):
         for item in node.value:
