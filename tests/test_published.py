@@ -106,6 +106,21 @@ def test_every_published_design_of_rome_keeps_its_budget_and_scores_its_row(data
         assert all(np.array(needs(plan)) <= wish.get("budget", 1) * np.array(needs(instance.existing)) + 1e-6)
 
 
+def test_both_designs_score_their_rows_on_the_finer_zones(data):
+    config = tndp.load_config(ROOT / "config/rome-1330.yaml")
+    instance = built(config.city)
+    rows = pd.read_csv(PUBLISHED / "rome-1330/tables/zones.csv").query("scored_on == 1330")
+    plans = [
+        tndp.load_plan(PUBLISHED / name / "design/lines.csv", instance) for name in ("rome", "rome-1330")
+    ]
+    found = [
+        tndp.evaluate(instance, x, config=config, keep_frequencies=True) for x in (instance.existing, *plans)
+    ]
+    assert [x.trip_minutes for x in found] == pytest.approx(rows["trip_minutes"].tolist(), rel=1e-9)
+    worst = [np.nanmax(x.zone_minutes / found[0].zone_minutes) for x in found]
+    assert worst == pytest.approx(rows["worst_zone"].tolist()) and worst[2] <= config.design.worst_zone
+
+
 def test_the_manual_quotes_the_published_tables():
     pages = [(ROOT / page).read_text(encoding="utf-8") for page in PAGES]
     assert list(map(Blocks(PUBLISHED).filled, pages)) == pages

@@ -9,7 +9,8 @@ from typing import Any
 import pandas as pd
 
 from tndp.report.comparison.outputs import SUMMARY
-from tndp.report.markdown import whole
+from tndp.report.design.series import HEADER, cells
+from tndp.report.markdown import table, whole
 
 _OVERLOAD = "overloaded_passenger_km"
 
@@ -62,6 +63,27 @@ class DesignBlocks:
             f"Of all Rome's trips, {trips['gain_over_2']:.1%} gain over 2 minutes and "
             f"{trips['lose_over_2']:.1%} lose as much;\n"
             f"{stops['lost, none nearby']} stops have no service left within 400 m."
+        )
+
+    def zones(self) -> str:
+        found = self._table("zones", "rome-1330")
+        rows = [
+            [
+                whole(row["scored_on"]),
+                "Today's" if row["made_for"] == "today" else f"Made for {int(row['made_for']):,}",
+                *cells(row),
+            ]
+            for row in found.to_dict("records")
+        ]
+        return table(["Zones", "Network", *HEADER], rows, text_columns=[0, 1])
+
+    def zones_headline(self) -> str:
+        row = self._table("zones", "rome-1330").query("scored_on == 1330 and made_for == '450'").iloc[0]
+        return (
+            "- **A guard is only as fine as the zones.** Scored on "
+            f"[1,330 zones](docs/results.md#finer-zones) in place of 450,\n"
+            f"  the design for today's money still gains {-row['change']:.1%}, but its worst zone has trips "
+            f"{row['worst_zone'] - 1:.0%} longer."
         )
 
     def _table(self, name: str, study: str = "rome") -> pd.DataFrame:

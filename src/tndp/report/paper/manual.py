@@ -171,8 +171,8 @@ class Blocks(DesignBlocks):
         return self._by_scenario([contest("PSO", "pso"), contest("Annealing", "annealing"), equal])
 
     def finer_zones(self) -> str:
-        if not (self._published / "rome-1330").is_dir():
-            return "It has not been run."
+        if not (self._published / "rome-1330" / "tables" / "objective_terms.csv").exists():
+            return "**The 130-line searches have not been run.**"
         return _terms_table(_term_rows(self._terms("rome-1330")))
 
     def processor_minutes(self) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from tndp.formats.runs import read_run
+from tndp.formats.runs import read_existing, read_run
 from tndp.report.markdown import MISSING, percent, table
 from tndp.report.paper.source import in_paper
 
@@ -47,12 +47,21 @@ def changes_table(study: Path) -> str:
         return [*(percent(values[term], 0) for term in _CHANGES), f"{values['same_area']:.0f}%"]
 
     rows = [
-        [*variant, *cells(group.set_index("claim")["value"])]
+        [*variant, *cells(group.set_index("claim")["value"]), _overload(study, variant, group.iloc[0])]
         for variant, group in found.groupby(_CHOICES, sort=False)
     ]
     theirs = cells(found.groupby("claim")["paper"].first())
     # The paper says "the same area", but gives no share.
-    return _by_variant([*_CHANGES.values(), "Stops kept"], rows, [*theirs[:-1], MISSING])
+    return _by_variant([*_CHANGES.values(), "Stops kept", "Overload"], rows, [*theirs[:-1], MISSING, MISSING])
+
+
+def _overload(study: Path, variant: tuple[str, ...], case: pd.Series) -> str:
+    """It is free in the objective, so a plan may save km by it."""
+    calibration, _, top = variant
+    today = read_existing(study / "variants" / f"{calibration}-position-{top}" / "existing.json")["own"]
+    run = read_run(study / "variants" / "-".join(variant) / f"runs/{case['lines']}/pso/{case['seed']}")
+    key = "overloaded_passenger_km"
+    return percent(100 * (run.summary["terms"][key] / today[key] - 1), 0)
 
 
 def _claims(study: Path) -> pd.DataFrame:
