@@ -60,9 +60,9 @@ def parse_config(data: Mapping[str, Any], source: str | Path) -> Config:
         problems = error.errors()
     # A list whose only item is wrong is also reported as too short.
     parents = {problem["loc"][:-1] for problem in problems}
+    problems = [p for p in problems if not (p["type"] == "too_short" and p["loc"] in parents)]
     # The fault of a name in a dictionary lies at that name.
     problems = [p | {"loc": p["loc"][:-1]} if p["loc"][-1:] == ("[key]",) else p for p in problems]
-    problems = [p for p in problems if not (p["type"] == "too_short" and p["loc"] in parents)]
     raise InputError(Fault(source, _row(Path(source), p["loc"]), *_explain(p)) for p in problems)
 
 

@@ -18,7 +18,7 @@ class District:
 
     def __init__(self, instance: Instance, station: str, km: float) -> None:
         xy = instance.nodes.xy
-        stations = sorted(
+        self.stations = stations = sorted(
             {stop for line in instance.fixed_lines for d in line.directions for stop in d.stops}
         )
         self._instance, self.station = instance, _find(instance, stations, station)

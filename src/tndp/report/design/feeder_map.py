@@ -49,7 +49,6 @@ def write_feeder_map(instance: Instance, folder: Path, settings: DesignSettings,
     local = [[line for line in plan if district.holds(line)] for plan in networks.values()]
     colours = dict(zip(dict.fromkeys(_family(x) for lines in local for x in lines), cycle(_COLOURS)))
     frame = centre + 1.04 * settings.feeder_km * np.array([[-1], [1]])
-    stations = list({stop for line in instance.fixed_lines for d in line.directions for stop in d.stops})
     notes += [demand_note(instance), *data_credits(instance)]
     height = 6.8 + 0.06 * min(max(map(len, local)), _MOST_NAMED)
     with png_figure(path, 6.4 * len(networks), height, notes) as figure:
@@ -61,7 +60,7 @@ def write_feeder_map(instance: Instance, folder: Path, settings: DesignSettings,
             add_lines(axes, line_paths(instance, instance.fixed_lines), **RAIL)
             keys = _draw_lines(axes, instance, lines, colours)
             keys += [Line2D([], [], label="Other bus lines", **_KEPT), Line2D([], [], label="Rail", **RAIL)]
-            keys += axes.plot(*nodes.xy[stations].T, label="Station", zorder=4, **_STATION)
+            keys += axes.plot(*nodes.xy[district.stations].T, label="Station", zorder=4, **_STATION)
             if len(lost := _unserved(instance, plan)):
                 keys += axes.plot(*lost.T, label=f"No service within {1000 * NEAR_KM:g} m", zorder=4, **_LOST)
             axes.set_title(f"{title}: {counted(len(lines), 'line')}")
