@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from tndp.comparison.sides import Side
 from tndp.comparison.trips import THRESHOLDS, TripChanges
-from tndp.evaluation.service import NEAR_KM, bus_departures, departures, stop_needs
+from tndp.evaluation.service import NEAR_KM, bus_departures, departures, km_to_service, stop_needs
 from tndp.model import Instance, Nodes
 from tndp.model.instance import Floats
 
@@ -38,8 +38,8 @@ def stop_table(before: Side, after: Side) -> pd.DataFrame:
     """A row for each node at which a line of either network calls. `kept` is NaN if it had no bus."""
     nodes = after.instance.nodes
     table = pd.DataFrame({"stop": nodes.ids, "name": nodes.names, **_position(nodes, nodes.coordinates)})
-    (old, old_all), (new, new_all) = (_departures(side) for side in (before, after))
-    metres = [_metres_to(nodes.xy, served > 0) for served in (old_all, new_all)]
+    (old, _), (new, new_all) = (_departures(side) for side in (before, after))
+    metres = [1000 * km_to_service(side.instance, side.evaluation.lines) for side in (before, after)]
     lost = (old > 0) & (new == 0)
     kinds = {
         "lost, none nearby": lost & ~(metres[1] <= NEARBY_METRES),
@@ -72,10 +72,6 @@ def _departures(side: Side) -> tuple[Floats, Floats]:
     """An hour, by node: of the buses, and of all lines."""
     city, plan = side.instance, side.evaluation.lines
     return bus_departures(city, plan), departures(city, plan)
-
-
-def _metres_to(xy: Floats, served: np.ndarray) -> Floats:
-    return 1000 * KDTree(xy[served]).query(xy)[0] if served.any() else np.full(len(xy), np.nan)
 
 
 def _boardings(side: Side) -> Floats:

@@ -59,6 +59,12 @@ def bus_departures(instance: Instance, plan: Iterable[Line]) -> Floats:
     return total
 
 
+def km_to_service(instance: Instance, plan: Iterable[Line]) -> Floats:
+    """From each node to the nearest one at which a line of `plan` or a fixed line calls; NaN if none does."""
+    xy, served = instance.nodes.xy, departures(instance, plan) > 0
+    return KDTree(xy[served]).query(xy)[0] if served.any() else np.full(len(xy), np.nan)
+
+
 def stop_needs(instance: Instance, today: Sequence[Line]) -> Needs:
     """What keeps each of today's bus stops: two departures an hour, or as many as today if that is fewer."""
     stops = np.flatnonzero(bus_departures(instance, today))

@@ -11,14 +11,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
-from scipy.spatial import KDTree
 
 from tndp.config import DesignSettings
 from tndp.evaluation.changes import EDITED
-from tndp.evaluation.service import NEAR_KM, bus_departures, departures
+from tndp.evaluation.service import NEAR_KM, bus_departures, km_to_service
 from tndp.formats.lines import read_lines
 from tndp.model import Instance, Line
-from tndp.model.instance import Floats
 from tndp.redesign.district import District
 from tndp.report.design.outputs import PLAN
 from tndp.report.ground import RAIL, add_lines, data_credits, draw_city, line_paths, row_of_panels
@@ -49,6 +47,7 @@ def write_feeder_map(instance: Instance, folder: Path, settings: DesignSettings,
     local = [[line for line in plan if district.holds(line)] for plan in networks.values()]
     colours = dict(zip(dict.fromkeys(_family(x) for lines in local for x in lines), cycle(_COLOURS)))
     frame = centre + 1.04 * settings.feeder_km * np.array([[-1], [1]])
+    stops = bus_departures(instance, instance.existing) > 0
     notes += [demand_note(instance), *data_credits(instance)]
     height = 6.8 + 0.06 * min(max(map(len, local)), _MOST_NAMED)
     with png_figure(path, 6.4 * len(networks), height, notes) as figure:
@@ -61,7 +60,7 @@ def write_feeder_map(instance: Instance, folder: Path, settings: DesignSettings,
             keys = _draw_lines(axes, instance, lines, colours)
             keys += [Line2D([], [], label="Other bus lines", **_KEPT), Line2D([], [], label="Rail", **RAIL)]
             keys += axes.plot(*nodes.xy[district.stations].T, label="Station", zorder=4, **_STATION)
-            if len(lost := _unserved(instance, plan)):
+            if len(lost := nodes.xy[stops & (km_to_service(instance, plan) > NEAR_KM)]):
                 keys += axes.plot(*lost.T, label=f"No service within {1000 * NEAR_KM:g} m", zorder=4, **_LOST)
             axes.set_title(f"{title}: {counted(len(lines), 'line')}")
             axes.legend(handles=keys, loc="upper left", bbox_to_anchor=(0, 0), ncols=3, fontsize=8)
@@ -84,10 +83,3 @@ def _draw_lines(
         buses = np.mean([direction.frequency for direction in line.directions])
         keys.append(Line2D([], [], label=f"{line.name}: {buses:.2g} an hour", **style))
     return keys if len(keys) <= _MOST_NAMED else []
-
-
-def _unserved(instance: Instance, plan: Sequence[Line]) -> Floats:
-    """Today's bus stops with no stop of any line nearby."""
-    xy = instance.nodes.xy
-    today = xy[bus_departures(instance, instance.existing) > 0]
-    return today[KDTree(xy[departures(instance, plan) > 0]).query(today)[0] > NEAR_KM]
