@@ -137,7 +137,8 @@ def test_publish_copies_results_but_no_instance_or_checkpoint_and_drops_stale_fi
     }
     for copy in published.rglob("*.*"):
         assert copy.read_bytes() == (smoke.results / copy.relative_to(published)).read_bytes()
-    assert len(list(published.glob("figures/*/*"))) == 2 * 6
+    assert len(list(published.glob("figures/*/*.png"))) == 2 * 5
+    assert [page.parent.name for page in published.glob("figures/*/*.html")] == ["10"]
 
 
 def test_published_results_do_not_make_a_fresh_clone_up_to_date(smoke, tmp_path):

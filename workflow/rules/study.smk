@@ -141,5 +141,11 @@ TARGETS = [
 if SETTINGS.city.source == "rome" and {"pso", "ga"} <= set(SETTINGS.algorithms):
     TARGETS += CLAIMS
 
-# The tables hold every seed's terms and history, so one seed's files are enough.
-PUBLISHED = [*TARGETS, EXISTING, *run_files(files=[*RUN_FILE_NAMES, "timing.json"], seeds=SETTINGS.seeds[:1])]
+# The tables hold every seed's terms and history, so one seed's files are enough. Each interactive map holds
+# the whole city, so only the largest scenario's is kept.
+SMALLER_MAPS = expand(f"{FIGURES}/{{lines}}/map.html", lines=sorted(SETTINGS.lines)[:-1])
+PUBLISHED = [
+    *(file for file in TARGETS if file not in SMALLER_MAPS),
+    EXISTING,
+    *run_files(files=[*RUN_FILE_NAMES, "timing.json"], seeds=SETTINGS.seeds[:1]),
+]
