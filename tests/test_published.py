@@ -49,6 +49,18 @@ def test_every_rome_plan_scores_its_published_objective(data):
     assert_scores_again("rome", 1)
 
 
+def test_the_plans_for_the_finer_zones_score_their_published_objective(data):
+    assert_scores_again("rome-1330", 1)
+
+
+def test_the_manual_sets_each_zonings_plan_against_that_zonings_own_today():
+    rows = [row.split("|") for row in Blocks(PUBLISHED).finer_zones().splitlines() if "Annealing" in row]
+    for row, name in zip(rows, ("rome", "rome-1330"), strict=True):
+        plan = read_run(PUBLISHED / name / "runs/130/annealing/1").summary["terms"]
+        today = read_existing(PUBLISHED / name / "existing.json")["own"]
+        assert row[3].strip() == f"{plan['objective'] / today['objective'] - 1:+.1%}"
+
+
 def test_plans_of_the_generated_city_score_their_published_objective():
     assert_scores_again("study", 1)
 
@@ -70,7 +82,7 @@ def test_every_plan_of_the_sensitivity_study_scores_its_objective_under_its_own_
             assert found.terms.objective == pytest.approx(run.history["best"].iloc[-1], rel=1e-9)
             assert (len(found.lines), run.history["evaluations"].max()) == (run.lines, 25_000)
             scored += 1
-    assert scored == len(list(PUBLISHED.glob("sensitivity/**/summary.json"))) > 0
+    assert scored == len(list(PUBLISHED.glob("sensitivity/**/summary.json"))) >= 27
 
 
 def test_the_claims_hold_every_published_pso_against_the_ga_of_the_same_model():

@@ -1,8 +1,6 @@
 """The paper's claims, on runs whose answers are known."""
 
-import json
 import math
-import shutil
 from pathlib import Path
 
 import pandas as pd
@@ -13,7 +11,6 @@ from tndp.formats.instance import write_instance
 from tndp.formats.lines import write_lines
 from tndp.formats.runs import write_history, write_record
 from tndp.report.paper.claims import CLAIMS, Case, verdict, write_claims
-from tndp.report.paper.manual import Blocks
 
 ROOT = Path(__file__).parents[2]
 PAPER = pd.read_csv(ROOT / "src/tndp/report/paper/paper_tables.csv", comment="#", index_col=[0, 1])
@@ -84,11 +81,3 @@ def test_each_claim_holds_fails_or_names_its_choice(tables):
 def test_a_verdict_names_just_the_choices_that_turn_it(holds, expected):
     cases = [{"a": a, "b": b, "seed": seed} for a in (0, 1) for b in (0, 1) for seed in (0, 1)]
     assert verdict([case | {"value": k, "holds": holds(**case)} for k, case in enumerate(cases)]) == expected
-
-
-def test_the_manual_takes_up_the_finer_zones_once_they_are_published(tmp_path):
-    shutil.copytree(ROOT / "results/published/rome/tables", tmp_path / "rome-1330/tables")
-    text = Blocks(tmp_path).filled("<!-- finer_zones -->\n<!-- end -->")
-    summary = json.loads((ROOT / "results/published/rome/runs/130/ga/1/summary.json").read_text())
-    assert f"{summary['terms']['objective']:,.0f}" in text
-    assert "not been run" not in text

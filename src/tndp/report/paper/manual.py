@@ -104,11 +104,13 @@ class Blocks(DesignBlocks):
     def claims_headline(self) -> str:
         rows = self._table("claims", "sensitivity")
         found = rows.groupby("claim")["verdict"].first()
-        hold, fail = ((found == verdict).sum() for verdict in ("holds", "fails"))
+        counts = {verb: (found == f"{verb}s").sum() for verb in ("hold", "fail")}
+        counts["depend"] = len(found) - sum(counts.values())
+        hold, fail, depend = (f"{count} {verb}{'s' if count == 1 else ''}" for verb, count in counts.items())
         gaps = rows.query("claim == 'pso_lower'")["value"]
         return (
-            f"- Of [the paper's {len(found)} claims](docs/results.md#the-papers-claims), {hold} hold here, "
-            f"{fail} fail and {len(found) - hold - fail} depend on a choice.\n"
+            f"- Of [the paper's {len(found)} claims](docs/results.md#the-papers-claims), {hold} here, "
+            f"{fail} and {depend} on a choice.\n"
             f"  Its claim that PSO ends below our GA **{found['pso_lower']}**: in {len(gaps)} trials, over "
             f"two readings of its PSO and two calibrations,\n  the gap is {percent(gaps.min(), 1)} to "
             f"{percent(gaps.max(), 1)}."
@@ -141,11 +143,15 @@ class Blocks(DesignBlocks):
         )
 
     def terms(self) -> str:
-        rows = _term_rows(self._terms())
+        rows = [
+            [_NAMES[name], str(lines), *map(whole, row[[*_TERMS, *_OUR_TERMS]])]
+            for (lines, name), row in self._terms().iterrows()
+            if lines == _LINES or name not in ALGORITHM_NAMES
+        ]
         for lines, name in (EXISTING, (_LINES, "pso"), (_LINES, "ga")):
             values = [whole(in_paper(lines, name, term)) for term in _TERMS]
             rows.append([f"In the paper: {_NAMES[name]}", str(lines), *values, MISSING, MISSING])
-        return _terms_table(rows)
+        return table(["Network", "Lines", *_TERMS.values(), *_OUR_TERMS.values()], rows, text_columns=[0])
 
     def settling(self) -> str:
         terms = self._terms().query("algorithm != 'existing'")
@@ -171,9 +177,14 @@ class Blocks(DesignBlocks):
         return self._by_scenario([contest("PSO", "pso"), contest("Annealing", "annealing"), equal])
 
     def finer_zones(self) -> str:
-        if not (self._published / "rome-1330" / "tables" / "objective_terms.csv").exists():
-            return "**The 130-line searches have not been run.**"
-        return _terms_table(_term_rows(self._terms("rome-1330")))
+        studies = {"450": self._terms(), "1,330": self._terms("rome-1330")}
+        columns, rows = _TERMS | _OUR_TERMS, []
+        for name in studies["1,330"].loc[_LINES].index:
+            for zones, terms in studies.items():
+                plan, today = terms.loc[(_LINES, name), list(columns)], _row(terms, "existing")[list(columns)]
+                rows.append([_NAMES[name], zones, *(percent(100 * x, 1) for x in plan / today - 1)])
+        header = [label.partition(",")[0] for label in columns.values()]
+        return table(["Search", "Zones", *header], rows, text_columns=[0])
 
     def processor_minutes(self) -> str:
         def minutes(lines: int, name: str) -> str:
@@ -220,15 +231,3 @@ BLOCK_NAMES = [name for name in dir(Blocks) if not name.startswith("_") and name
 
 def _row(terms: pd.DataFrame, name: str) -> pd.Series:
     return terms.xs(name, level="algorithm").iloc[0]
-
-
-def _term_rows(terms: pd.DataFrame) -> list[list[str]]:
-    return [
-        [_NAMES[name], str(lines), *map(whole, row[[*_TERMS, *_OUR_TERMS]])]
-        for (lines, name), row in terms.iterrows()
-        if lines == _LINES or name not in ALGORITHM_NAMES
-    ]
-
-
-def _terms_table(rows: list[list[str]]) -> str:
-    return table(["Network", "Lines", *_TERMS.values(), *_OUR_TERMS.values()], rows, text_columns=[0])
