@@ -9,14 +9,22 @@ if SETTINGS.city.source == "rome" and SETTINGS.city != PAPER_CITY and not (BUDGE
     PUBLISHED = [*PUBLISHED, f"{TABLES}/zones.csv"]
 
 
-use rule build_instance as build_paper_zones with:
+rule build_paper_zones:
+    """The same Rome, with the paper's zones."""
+    input:
+        data=city_files(),
     output:
         instance=PAPER_INSTANCE,
     log:
         f"{LOGS}/build_paper_zones.log",
+    resources:
+        mem_mb=lambda wildcards, attempt: 2000 * attempt,
+        runtime=runtime,
     params:
         code=code("build_instance"),
         settings={"city": PAPER_CITY.model_dump(mode="json")},
+    script:
+        "../scripts/build_instance.py"
 
 
 use rule design as design_for_paper_zones with:
