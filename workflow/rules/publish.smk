@@ -4,6 +4,7 @@ rule publish:
     # The copies are no outputs: they are tracked by git, and a fresh clone must not count as up to date.
     input:
         files=PUBLISHED,
+        finished=TARGETS,
     log:
         f"{LOGS}/publish.log",
     localrule: True
