@@ -38,7 +38,7 @@ def stop_table(before: Side, after: Side) -> pd.DataFrame:
     """A row for each node at which a line of either network calls. `kept` is NaN if it had no bus."""
     nodes = after.instance.nodes
     table = pd.DataFrame({"stop": nodes.ids, "name": nodes.names, **_position(nodes, nodes.coordinates)})
-    (old, _), (new, new_all) = (_departures(side) for side in (before, after))
+    old, new = (bus_departures(side.instance, side.evaluation.lines) for side in (before, after))
     metres = [1000 * km_to_service(side.instance, side.evaluation.lines) for side in (before, after)]
     lost = (old > 0) & (new == 0)
     kinds = {
@@ -50,7 +50,9 @@ def stop_table(before: Side, after: Side) -> pd.DataFrame:
     }
     table["change"] = np.select(list(kinds.values()), list(kinds), "same")
     needs = stop_needs(before.instance, before.evaluation.lines)
-    table["kept"] = pd.Series(needs.met(new_all), needs.stops, float)
+    table["kept"] = pd.Series(
+        needs.met(departures(after.instance, after.evaluation.lines)), needs.stops, float
+    )
     figures = {
         "buses_an_hour": (old, new),
         "boardings": (_boardings(before), _boardings(after)),
@@ -66,12 +68,6 @@ def stop_table(before: Side, after: Side) -> pd.DataFrame:
 
 def _position(nodes: Nodes, coordinates: Floats) -> dict[str, Floats]:
     return dict(zip(("lon", "lat") if nodes.geographic else ("x", "y"), coordinates.T, strict=True))
-
-
-def _departures(side: Side) -> tuple[Floats, Floats]:
-    """An hour, by node: of the buses, and of all lines."""
-    city, plan = side.instance, side.evaluation.lines
-    return bus_departures(city, plan), departures(city, plan)
 
 
 def _boardings(side: Side) -> Floats:
@@ -108,7 +104,7 @@ def zone_table(before: Side, after: Side, changes: TripChanges, counts: dict[str
 
 def _nearest_names(before: Side, coordinates: Floats) -> list[str]:
     """A zone's id tells a reader nothing. The name of the nearest stop does, if people know that stop."""
-    nodes, served = before.instance.nodes, _departures(before)[1] > 0
+    nodes, served = before.instance.nodes, departures(before.instance, before.evaluation.lines) > 0
     named = np.flatnonzero(np.array([bool(name) for name in nodes.names]) & (served | ~served.any()))
     xy = nodes.to_km(coordinates)
     placed = np.isfinite(xy).all(axis=1) & bool(len(named))
