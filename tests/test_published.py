@@ -53,6 +53,20 @@ def test_the_plans_for_the_finer_zones_score_their_published_objective(data):
     assert_scores_again("rome-1330", 1)
 
 
+def test_screened_plans_score_their_published_objective(data):
+    assert_scores_again("rome-screening", 1)
+
+
+def test_the_manual_sets_each_screened_plan_against_the_plain_one_with_as_many_lines():
+    rows = [row.split("|") for row in Blocks(PUBLISHED).screening().splitlines()[2:]]
+    assert [int(row[1]) for row in rows] == [40, 85, 130]
+    for row in rows:
+        run = f"runs/{int(row[1])}/annealing/1"
+        plain, screened = (read_run(PUBLISHED / name / run).summary for name in ("rome", "rome-screening"))
+        assert screened["screened"] > screened["evaluations"]
+        assert row[2].strip() == f"{screened['terms']['objective'] / plain['terms']['objective'] - 1:+.2%}"
+
+
 def test_the_manual_sets_each_zonings_plan_against_that_zonings_own_today():
     rows = [row.split("|") for row in Blocks(PUBLISHED).finer_zones().splitlines() if "Annealing" in row]
     for row, name in zip(rows, ("rome", "rome-1330"), strict=True):

@@ -24,7 +24,7 @@ def laid_over_base(*files, **overrides):
     return checked_settings([BASE, *files], overrides)
 
 
-@pytest.mark.parametrize("name", ["config", "smoke", "study", "rome", "rome-1330"])
+@pytest.mark.parametrize("name", ["config", "smoke", "study", "rome", "rome-1330", "rome-screening"])
 def test_a_packaged_config_takes_nothing_from_the_one_below_it(name):
     file = ROOT / "config" / f"{name}.yaml"
     assert laid_over_base(file) == load_config(file)

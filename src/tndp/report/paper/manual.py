@@ -176,6 +176,14 @@ class Blocks(DesignBlocks):
         equal = contest("Annealing, at equal evaluations", "annealing", "equal_budget_")
         return self._by_scenario([contest("PSO", "pso"), contest("Annealing", "annealing"), equal])
 
+    def screening(self) -> str:
+        plain, screened = (self._terms(x).xs("annealing", level=1) for x in ("rome", "rome-screening"))
+        labels = {"objective": "Objective", "settled_objective": "Settled", "vehicle_km": "Vehicle-km"}
+        labels["overloaded_passenger_km"] = "Overload"
+        changes = 100 * (screened[list(labels)] / plain.loc[screened.index, list(labels)] - 1)
+        rows = [[str(lines), *map(percent, row)] for lines, row in changes.iterrows()]
+        return table(["Lines", *labels.values()], rows, text_columns=[0])
+
     def finer_zones(self) -> str:
         studies = {"450": self._terms(), "1,330": self._terms("rome-1330")}
         columns, rows = _TERMS | _OUR_TERMS, []
