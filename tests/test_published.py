@@ -96,7 +96,7 @@ def test_every_plan_of_the_sensitivity_study_scores_its_objective_under_its_own_
             assert found.terms.objective == pytest.approx(run.history["best"].iloc[-1], rel=1e-9)
             assert (len(found.lines), run.history["evaluations"].max()) == (run.lines, 25_000)
             scored += 1
-    assert scored == len(list(PUBLISHED.glob("sensitivity/**/summary.json"))) >= 27
+    assert scored == len(list(PUBLISHED.glob("sensitivity/**/summary.json"))) == 30
 
 
 def test_the_claims_hold_every_published_pso_against_the_ga_of_the_same_model():
@@ -106,9 +106,8 @@ def test_the_claims_hold_every_published_pso_against_the_ga_of_the_same_model():
     gaps = {}
     for x in VARIANTS.cells:
         folders = run(x.variant, x, "pso"), run(x.variant.replace("particle", "position"), x, "ga")
-        if folders[0].is_dir():
-            pso, ga = (read_run(folder).summary["terms"]["objective"] for folder in folders)
-            gaps[x.variant, x.lines, x.seed] = 100 * (pso - ga) / pso
+        pso, ga = (read_run(folder).summary["terms"]["objective"] for folder in folders)
+        gaps[x.variant, x.lines, x.seed] = 100 * (pso - ga) / pso
     rows = pd.read_csv(PUBLISHED / "sensitivity/tables/claims.csv").query("claim == 'pso_lower'").itertuples()
     found = {(f"{x.calibration}-{x.cr3}-{x.top_frequency}", x.lines, x.seed): x.value for x in rows}
     assert found == pytest.approx(gaps, abs=1e-4)
