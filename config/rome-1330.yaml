@@ -1,7 +1,7 @@
 # Rome with the 1,330 zones of the paper's future work: the 130-line scenario, and a design for today's money.
 name: rome-1330
 lines: [130]
-algorithms: [annealing]
+algorithms: [pso, ga, annealing]
 seeds: [1]
 
 city:
@@ -12,7 +12,6 @@ city:
 model:
   unsatisfied_penalty: 128.3
 
-# PSO and the GA use these if you add them to `algorithms`. Each takes about five times as long as annealing.
 search:
   population: 50
   iterations: 500

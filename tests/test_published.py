@@ -75,6 +75,14 @@ def test_the_manual_sets_each_zonings_plan_against_that_zonings_own_today():
         assert row[3].strip() == f"{plan['objective'] / today['objective'] - 1:+.1%}"
 
 
+def test_the_finer_zones_turn_no_claim_as_the_manual_says():
+    coarse, fine = (
+        pd.read_csv(PUBLISHED / name / "tables/claims.csv").groupby("claim")["verdict"].first()
+        for name in ("rome", "rome-1330")
+    )
+    assert fine.to_dict() == coarse.drop("more_lines").to_dict()
+
+
 def test_plans_of_the_generated_city_score_their_published_objective():
     assert_scores_again("study", 1)
 
