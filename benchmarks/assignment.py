@@ -15,7 +15,7 @@ import numpy as np
 from common import random_plan, rome, seconds, use_one_core
 from peer import Peer
 
-from tndp.evaluation.evaluator import Evaluator
+from tndp.measures.evaluator import Evaluator
 
 LINES, PAIRS, OURS_IN_A_PAIR = 130, 5, 7
 AGREEMENT = 1e-4

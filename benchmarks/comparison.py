@@ -17,7 +17,7 @@ from common import ROME_CONFIG, seconds
 import tndp
 from tndp.cities.build import build_instance
 from tndp.cities.sources import fetch
-from tndp.formats.instance import write_instance
+from tndp.io.native.instance import write_instance
 
 ROME_PLAN = Path(__file__).parents[1] / "results/published/rome/runs/130/annealing/1/lines.csv"
 PORTO_ALEGRE = ("poa_eptc.zip", "poa_trensurb.zip", "poa_osm.pbf", "poa_hexgrid.csv")

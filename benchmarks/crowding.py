@@ -9,8 +9,8 @@ from common import ROME_CONFIG
 
 import tndp
 from tndp.cities.build import build_instance
-from tndp.evaluation.crowding import assign_crowded
-from tndp.evaluation.evaluator import Evaluator
+from tndp.measures.crowding import assign_crowded
+from tndp.measures.evaluator import Evaluator
 
 
 def main() -> None:

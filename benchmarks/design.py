@@ -18,7 +18,7 @@ from common import random_plan, rome, seconds, use_one_core
 from peer import Peer
 
 import tndp
-from tndp.formats.config_file import with_design
+from tndp.io.native.config_file import with_design
 from tndp.model import Instance
 from tndp.redesign.solve import find_design
 

@@ -14,8 +14,8 @@ from common import rome, seconds, use_one_core
 
 import tndp
 from tndp.cities.generated import generate_city
-from tndp.comparison.design import judge
-from tndp.formats.config_file import with_design
+from tndp.io.native.config_file import with_design
+from tndp.redesign.result import judge
 from tndp.redesign.solve import find_design
 
 PAIRS = 3

@@ -14,7 +14,7 @@ from common import random_plan, rome, seconds, use_one_core
 
 from tndp.assignment.lanes import WIDTH, Rows, load, splat, store, zero_rows
 from tndp.assignment.tiling import TILE_NODES
-from tndp.evaluation.evaluator import Evaluator
+from tndp.measures.evaluator import Evaluator
 
 ROW_BYTES, PASSES = 4 * WIDTH, 1000
 

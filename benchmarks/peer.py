@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from aequilibrae.paths.public_transport import HyperpathGenerating
 
-from tndp.config import ModelSettings
 from tndp.model import Instance, Line
+from tndp.model.config import ModelSettings
 
 TOTALS = ("in_vehicle_hours", "access_hours", "boardings")
 _Edge = tuple[int, int, float, float, str, float]

@@ -11,8 +11,8 @@ import numpy as np
 from common import random_plan, rome
 from scipy.stats import spearmanr
 
-from tndp.evaluation.evaluator import Evaluator
-from tndp.evaluation.frequencies import settled
+from tndp.measures.evaluator import Evaluator
+from tndp.measures.frequencies import settled
 
 
 def main(lines: int = 130) -> None:

@@ -21,9 +21,9 @@ from matplotlib.figure import Figure
 
 from tndp.assignment.solver import Assignment
 from tndp.cities.generated import generate_city
-from tndp.config import ModelSettings
-from tndp.evaluation.evaluator import Evaluator
+from tndp.measures.evaluator import Evaluator
 from tndp.model import Instance
+from tndp.model.config import ModelSettings
 
 PAIRS = 11
 CASES = {450: (40, 130, 380), 1330: (40, 130, 400, 850), 4500: (40, 130, 400, 1300)}

@@ -16,7 +16,7 @@ from common import ROME_CONFIG, seconds
 
 import tndp
 from tndp.cities.build import build_instance
-from tndp.formats.instance import write_instance
+from tndp.io.native.instance import write_instance
 
 
 def main() -> None:

@@ -18,9 +18,9 @@ import numpy as np
 from common import rome, seconds
 
 from tndp.assignment import solver
-from tndp.evaluation import batch
-from tndp.search.loop import Search
-from tndp.search.solve import find_plan
+from tndp.study import batch
+from tndp.study.loop import Search
+from tndp.study.solve import find_plan
 
 LINES, ITERATIONS, PAIRS = 130, 3, 3
 

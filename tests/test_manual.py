@@ -5,8 +5,8 @@ import pytest
 
 import tndp
 from tndp.cities.generated import generate_city
-from tndp.formats.config_reference import config_reference
-from tndp.formats.instance import write_instance
+from tndp.io.native.config_reference import config_reference
+from tndp.io.native.instance import write_instance
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

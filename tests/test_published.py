@@ -10,7 +10,7 @@ from redesign.plain_checker import needs
 
 import tndp
 from tndp.cities.build import build_instance
-from tndp.formats.runs import read_existing, read_run
+from tndp.io.native.runs import read_existing, read_run
 from tndp.report.paper.manual import BLOCK_NAMES, PAGES, Blocks
 from tndp.workflow.settings import alternatives
 from tndp.workflow.variants import Variants

@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from tndp.api import (
+    from tndp.api.functions import (
         compare,
         design,
         evaluate,
@@ -19,9 +19,9 @@ if TYPE_CHECKING:
         save_plan,
         solve,
     )
-    from tndp.config import Config
     from tndp.errors import TndpError
-    from tndp.formats.config_file import load_config
+    from tndp.io.native.config_file import load_config
+    from tndp.model.config import Config
 
 __all__ = [
     "Config",
@@ -37,14 +37,14 @@ __all__ = [
     "solve",
 ]
 
-_MODULES = {"Config": "config", "TndpError": "errors", "load_config": "formats.config_file"}
+_MODULES = {"Config": "model.config", "TndpError": "errors", "load_config": "io.native.config_file"}
 
 
 def __getattr__(name: str) -> Any:
     # Importing on first use keeps numba out of `tndp --help`.
     if name not in __all__:
         raise AttributeError(f"module 'tndp' has no attribute {name!r}")
-    return getattr(import_module(f"tndp.{_MODULES.get(name, 'api')}"), name)
+    return getattr(import_module(f"tndp.{_MODULES.get(name, 'api.functions')}"), name)
 
 
 def __dir__() -> list[str]:

@@ -56,7 +56,7 @@ SCORE = """
 from small_cities import random_city
 import tndp
 from tndp.assignment import tiling
-from tndp.evaluation.evaluator import Evaluator
+from tndp.measures.evaluator import Evaluator
 for tiling.TILE_NODES in (300, 64):
     city = random_city(1, 130, nodes=300, lines=80)
     print(tndp.evaluate(city).terms, Evaluator(city, tndp.Config().model).solver._number.tolist())

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from tndp.evaluation.evaluator import Evaluator
+from tndp.measures.evaluator import Evaluator
 
 
 def test_totals_on_rome_equal_aequilibraes(data, monkeypatch):

@@ -6,9 +6,9 @@ import reference
 from small_cities import city, line, random_city
 
 from tndp.assignment import tiling
-from tndp.config import ModelSettings
-from tndp.evaluation.evaluator import Evaluator
-from tndp.formats.instance import read_instance, write_instance
+from tndp.io.native.instance import read_instance, write_instance
+from tndp.measures.evaluator import Evaluator
+from tndp.model.config import ModelSettings
 
 TOTALS = ("access_hours", "waiting_hours", "in_vehicle_hours", "boardings", "transfers", "unsatisfied")
 

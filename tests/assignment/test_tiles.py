@@ -6,8 +6,8 @@ import pytest
 
 from tndp.assignment import tiling
 from tndp.cities.generated import generate_city
-from tndp.config import ModelSettings
-from tndp.evaluation.evaluator import Evaluator
+from tndp.measures.evaluator import Evaluator
+from tndp.model.config import ModelSettings
 
 TOTALS = ("objective", "access_hours", "waiting_hours", "in_vehicle_hours", "boardings", "unsatisfied")
 

@@ -5,11 +5,11 @@ from city_checks import assert_buses_keep_to_the_streets, fingerprint
 from tndp.cities.build import build_instance
 from tndp.cities.generated import generate_city
 from tndp.cities.generated.land import Land
-from tndp.config import CitySettings, ModelSettings
 from tndp.errors import TndpError
-from tndp.evaluation.evaluator import Evaluator
-from tndp.formats.instance import write_instance
-from tndp.geometry.paths import graph_of, largest_part
+from tndp.io.native.instance import write_instance
+from tndp.measures.evaluator import Evaluator
+from tndp.model.config import CitySettings, ModelSettings
+from tndp.network.geometry.paths import graph_of, largest_part
 
 
 @pytest.fixture(scope="module")

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tndp.cities.gravity import gravity_demand
+from tndp.demand.gravity import gravity_demand
 from tndp.errors import TndpError
 
 

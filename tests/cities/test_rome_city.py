@@ -9,11 +9,11 @@ from city_checks import assert_buses_keep_to_the_streets, fingerprint
 from tndp.cities.rome import FILES, build_rome
 from tndp.cities.rome.timetable import peak_shares, read_routes
 from tndp.cities.rome.zones import read_precincts
-from tndp.config import CitySettings
 from tndp.errors import TndpError
-from tndp.evaluation.evaluator import Evaluator
-from tndp.formats.config_file import load_config
-from tndp.formats.instance import read_instance, write_instance
+from tndp.io.native.config_file import load_config
+from tndp.io.native.instance import read_instance, write_instance
+from tndp.measures.evaluator import Evaluator
+from tndp.model.config import CitySettings
 
 
 @pytest.fixture(scope="module")

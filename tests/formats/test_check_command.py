@@ -6,12 +6,12 @@ import pytest
 from command_line import run_tndp
 from formats_samples import TOWN, write_town
 
-from tndp.checks.reach import least_costs
-from tndp.checks.suspects import find_suspects
+from tndp.cities.checks.reach import least_costs
+from tndp.cities.checks.suspects import find_suspects
 from tndp.cities.generated import generate_city
-from tndp.config import MAX_ZONES, ModelSettings
-from tndp.evaluation.evaluator import Evaluator
-from tndp.formats.instance import read_instance
+from tndp.io.native.instance import read_instance
+from tndp.measures.evaluator import Evaluator
+from tndp.model.config import MAX_ZONES, ModelSettings
 
 
 def test_a_sound_instance_passes_in_silence(tmp_path, capsys):

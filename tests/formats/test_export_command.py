@@ -8,8 +8,8 @@ from command_line import run_tndp
 from formats_samples import TOWN, write_town
 
 from tndp.cities.generated import generate_city
-from tndp.formats.instance import read_instance, write_instance
-from tndp.formats.lines import write_lines
+from tndp.io.native.instance import read_instance, write_instance
+from tndp.io.native.lines import write_lines
 
 # A loop, a line that passes a stop twice, uneven headways, an idle line, and awkward names.
 ODD_LINES = """loop,0,bus,0,7,007 NA 007,

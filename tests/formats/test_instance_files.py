@@ -5,8 +5,8 @@ import pytest
 from formats_samples import TOWN, assert_same_instance, write_town
 
 from tndp.errors import InputError
-from tndp.formats.instance import FILES, read_instance, write_instance
-from tndp.formats.lines import read_lines, write_lines
+from tndp.io.native.instance import FILES, read_instance, write_instance
+from tndp.io.native.lines import read_lines, write_lines
 
 
 def contents(folder):

@@ -7,7 +7,7 @@ import pytest
 from formats_samples import write_town
 
 from tndp.errors import InputError
-from tndp.formats.instance import read_instance, write_instance
+from tndp.io.native.instance import read_instance, write_instance
 
 PEOPLE = "zone,lon,lat,population,No car\nz,12.5,41.9,120,30.5\n,12.6,41.8,7,\n"
 

@@ -4,7 +4,7 @@ import datetime as dt
 import zipfile
 
 from tndp.cities.imported.city import import_city
-from tndp.exchange.gtfs.window import parse_window
+from tndp.io.gtfs.window import parse_window
 
 WEDNESDAY = dt.date(2024, 5, 15)
 CALENDAR = "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date\n"

@@ -10,12 +10,12 @@ from small_feeds import CALENDAR, PLACES, degrees, imported, stops, tables, time
 import tndp
 from tndp.cities.build import build_instance
 from tndp.cities.imported.travel import TravelSources
-from tndp.comparison.plans import read_plan
-from tndp.config import CitySettings
-from tndp.evaluation.resources import resources
-from tndp.formats.instance import read_instance, write_instance
+from tndp.io.native.instance import read_instance, write_instance
+from tndp.measures.resources import resources
 from tndp.model import Demand
+from tndp.model.config import CitySettings
 from tndp.report.export import export_plan
+from tndp.scenario.plans import read_plan
 
 ROUTES = "route_id,route_short_name,route_type\nr,1,3\nm,M,1\nn,N,1\n"
 BUS, METRO = "A 7:00, B 7:03, C 7:09", ("m,week,", "A 7:00, D 7:05")

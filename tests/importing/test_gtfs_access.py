@@ -6,8 +6,8 @@ from small_feeds import PLACES, imported, stops, tables, timetable, write_feed
 import tndp
 from tndp.cities.imported.travel import TravelSources
 from tndp.errors import TndpError
-from tndp.exchange.gtfs.export import write_gtfs
-from tndp.formats.instance import read_instance, write_instance
+from tndp.io.gtfs.export import write_gtfs
+from tndp.io.native.instance import read_instance, write_instance
 
 FREQUENCIES = "trip_id,start_time,end_time,headway_secs\n"
 HEADER = "line,direction,mode,fixed,frequency,stops,minutes"

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from small_feeds import CALENDAR, PLACES, imported, stops, tables, timetable, write_feed
 
-from tndp.exchange.gtfs.export import write_gtfs
+from tndp.io.gtfs.export import write_gtfs
 from tndp.model import Line, route_along
 
 ROUTES = "route_id,route_short_name,route_type\nr,1,3\ns,2,3\nu,3,3\nr2,1,3\ntram,T,0\n"

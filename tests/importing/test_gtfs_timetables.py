@@ -3,7 +3,7 @@
 import pytest
 from small_feeds import CALENDAR, PLACES, imported, stops, tables, timetable, write_feed
 
-from tndp.formats.instance import read_instance, write_instance
+from tndp.io.native.instance import read_instance, write_instance
 
 PLAIN = tables("A 7:00, B 7:02, C 7:06")
 PLAIN_LINES = {"1": [("A B C", [2, 4], 1)]}

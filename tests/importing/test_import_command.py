@@ -8,8 +8,8 @@ from typer.testing import CliRunner
 
 from tndp.cli import app
 from tndp.errors import TndpError
-from tndp.formats.config_file import load_config
-from tndp.formats.instance import read_instance
+from tndp.io.native.config_file import load_config
+from tndp.io.native.instance import read_instance
 
 
 @pytest.fixture

@@ -4,8 +4,8 @@ from scipy.sparse.csgraph import dijkstra
 from small_feeds import degrees, imported, stops, tables, write_feed
 
 from tndp.errors import TndpError
-from tndp.geometry.distance import reach
-from tndp.geometry.paths import graph_of
+from tndp.network.geometry.distance import reach
+from tndp.network.geometry.paths import graph_of
 
 pytest.importorskip("osmium")
 

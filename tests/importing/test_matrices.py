@@ -12,8 +12,8 @@ import tndp
 from tndp.cities.imported.columns import Columns
 from tndp.cities.imported.travel import TravelSources
 from tndp.errors import TndpError
-from tndp.formats.instance_tables import read_demand
-from tndp.tables.findings import Findings
+from tndp.io.native.instance_tables import read_demand
+from tndp.io.tables.findings import Findings
 
 CASES = Path(__file__).parent / "cases"
 OMX = CASES / "omx-attributes"
@@ -158,7 +158,7 @@ def test_zones_that_are_grouped_or_left_out_do_not_count(many_zones):
 
 
 def test_stops_that_are_their_own_zones_count_and_can_be_grouped(monkeypatch, tmp_path):
-    monkeypatch.setattr("tndp.exchange.size.MAX_ZONES", 2)
+    monkeypatch.setattr("tndp.io.size.MAX_ZONES", 2)
     with pytest.raises(TndpError, match="3 stops, each a zone.*--max-zones"):
         with_travel()
     (tmp_path / "od.csv").write_text("from,to,trips\nA,C,5\nB,C,2\n")

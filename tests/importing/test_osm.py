@@ -10,8 +10,8 @@ import pytest
 from scipy.sparse.csgraph import dijkstra
 from small_feeds import imported
 
-from tndp.exchange.osm.access import node_access, way_access
-from tndp.geometry.paths import graph_of
+from tndp.io.osm.access import node_access, way_access
+from tndp.network.geometry.paths import graph_of
 
 CASE = Path(__file__).parent / "cases" / "osm-files"
 PLAIN = (CASE / "plain.osm").read_text()

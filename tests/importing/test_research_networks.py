@@ -9,7 +9,7 @@ from command_line import run_tndp
 from scipy.spatial.distance import pdist
 
 import tndp
-from tndp.geometry.layout import lay_out
+from tndp.network.geometry.layout import lay_out
 
 LINTIM = {
     "Stop.giv": "# Made-up town\n# stop-id; short-name; long-name; x; y\n"
@@ -144,7 +144,7 @@ def test_an_import_never_overwrites_its_source(tmp_path, capsys):
 
 @pytest.mark.parametrize(("kind", "files", "total"), [("lintim", LINTIM, 102.5), ("benchmark", TABLES, 14.5)])
 def test_past_the_size_limit_max_zones_is_named_and_helps(run, monkeypatch, kind, files, total):
-    monkeypatch.setattr("tndp.exchange.size.MAX_ZONES", 2)
+    monkeypatch.setattr("tndp.io.size.MAX_ZONES", 2)
     assert "--max-zones" in run(kind, files, refused=True)
     city = run(kind, files, "--max-zones", "2")
     assert (len(city.zones.ids), city.demand.trips.sum()) == (2, total)

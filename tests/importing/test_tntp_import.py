@@ -9,7 +9,7 @@ from command_line import run_tndp
 from scipy.spatial.distance import pdist
 
 import tndp
-from tndp.formats.instance import read_instance
+from tndp.io.native.instance import read_instance
 
 CASES = Path(__file__).parent / "cases"
 # Zones 1 and 2 may not be passed; through zone 1, node 3 would be no time from node 5.

@@ -10,7 +10,7 @@ from tndp.literature.chain import Goal, new_workspace, pack_routes, run_chain
 from tndp.literature.draws import new_generator
 from tndp.literature.network import Network
 from tndp.literature.problem import pack
-from tndp.search.progress import run_to_end
+from tndp.runner.progress import run_to_end
 
 
 def random_network(nodes, seed, step=1):

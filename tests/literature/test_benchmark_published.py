@@ -10,7 +10,7 @@ import pytest
 from literature import plain_scorer
 from literature.small_networks import search_score
 
-from tndp.formats.config_file import load_config
+from tndp.io.native.config_file import load_config
 from tndp.literature.job import run_benchmark
 from tndp.literature.network import read_network
 from tndp.literature.scoring import measure

@@ -10,7 +10,6 @@ import pytest
 from literature import plain_scorer
 from literature.small_networks import anneal, pairs, random_network, search_score
 
-from tndp.config import BenchmarkLimits
 from tndp.errors import TndpError
 from tndp.literature import job
 from tndp.literature.annealing import Annealing, archived_sets
@@ -21,6 +20,7 @@ from tndp.literature.network import Network
 from tndp.literature.problem import pack
 from tndp.literature.scoring import measure
 from tndp.literature.tables import write_best, write_results
+from tndp.model.config import BenchmarkLimits
 
 LIMITS = BenchmarkLimits(routes=3, min_nodes=3, max_nodes=6, evaluations=370_000)  # Two chains.
 

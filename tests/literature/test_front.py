@@ -10,7 +10,6 @@ from literature import plain_scorer
 from literature.small_networks import anneal, pairs, random_network, write_network
 from scipy.sparse.csgraph import minimum_spanning_tree
 
-from tndp.config import BenchmarkLimits
 from tndp.errors import TndpError
 from tndp.literature import job
 from tndp.literature.annealing import Annealing, archived_sets
@@ -20,7 +19,8 @@ from tndp.literature.draws import new_generator
 from tndp.literature.front import Front
 from tndp.literature.problem import pack
 from tndp.literature.tables import Pair, missed, write_best
-from tndp.search.progress import run_to_end
+from tndp.model.config import BenchmarkLimits
+from tndp.runner.progress import run_to_end
 
 
 def limits_of(count, fewest, most, evaluations, **more):

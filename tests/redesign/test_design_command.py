@@ -9,8 +9,8 @@ from plain_checker import needs, trips_from
 from towns import town
 
 import tndp
-from tndp.comparison.robustness import check_gain
-from tndp.formats.instance import write_instance
+from tndp.io.native.instance import write_instance
+from tndp.redesign.robustness import check_gain
 from tndp.redesign.search import Redesign
 from tndp.report.design import outputs
 
@@ -70,7 +70,7 @@ def test_a_run_that_is_cut_off_leaves_the_old_folder_and_resumes(
         iterate(search)
 
     monkeypatch.setattr(Redesign, "iterate", counted)
-    monkeypatch.setattr("tndp.search.progress._WORK_PER_CHECKPOINT", 0)
+    monkeypatch.setattr("tndp.runner.progress._WORK_PER_CHECKPOINT", 0)
     assert run_tndp(capsys, "design", city, "--out", out, *QUICK)[0] != 0
     assert contents(out) == {"lines.csv": b"old", "notes.txt": b"mine"}
     assert "resuming" in run_tndp(capsys, "design", city, "--out", out, *QUICK)[1]

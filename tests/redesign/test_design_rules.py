@@ -7,8 +7,8 @@ from plain_checker import HEADWAYS, broken_rules, needs, route, trips_from
 from towns import town
 
 import tndp
+from tndp.network.edits import RouteEditor
 from tndp.redesign.solve import find_design
-from tndp.routes.edits import RouteEditor
 
 WISHES = [
     {},

@@ -3,13 +3,13 @@ import pytest
 from towns import town
 
 import tndp
-from tndp.evaluation.estimates import Offer
+from tndp.measures.estimates import Offer
+from tndp.network.edits import RouteEditor
+from tndp.redesign.constraints.table import UNSATISFIED
 from tndp.redesign.ledger import Ledger
-from tndp.redesign.limits import UNSATISFIED
-from tndp.redesign.prices import Prices
-from tndp.redesign.proposals import Proposals
+from tndp.redesign.moves import Proposals
+from tndp.redesign.penalties import Prices
 from tndp.redesign.trials import Trials
-from tndp.routes.edits import RouteEditor
 
 
 @pytest.mark.parametrize("seed", range(3))

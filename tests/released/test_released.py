@@ -21,8 +21,8 @@ from typer.testing import CliRunner
 
 import tndp
 from tndp.cli import app
-from tndp.formats.checkpoint import read_checkpoint, unpack_line
-from tndp.formats.instance import write_instance
+from tndp.io.native.checkpoint import read_checkpoint, unpack_line
+from tndp.io.native.instance import write_instance
 
 OBSERVED = json.loads((STORED / "observed.json").read_text())
 RUNS = [f"runs/4/{algorithm}/3" for algorithm in ("pso", "ga", "annealing")]

@@ -6,9 +6,9 @@ from dataclasses import fields, replace
 import numpy as np
 import pandas as pd
 
-from tndp.evaluation.results import Terms
-from tndp.formats.instance import write_instance
-from tndp.formats.lines import write_lines
+from tndp.io.native.instance import write_instance
+from tndp.io.native.lines import write_lines
+from tndp.measures.results import Terms
 from tndp.model import Connectors, Demand, Instance, Links, Nodes, Zones, route_along
 
 # 0 - 1 - 2

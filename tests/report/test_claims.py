@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 from routes.route_cities import grid, two_way, with_lines
 
-from tndp.formats.instance import write_instance
-from tndp.formats.lines import write_lines
-from tndp.formats.runs import write_history, write_record
+from tndp.io.native.instance import write_instance
+from tndp.io.native.lines import write_lines
+from tndp.io.native.runs import write_history, write_record
 from tndp.report.paper.claims import CLAIMS, Case, verdict, write_claims
 
 ROOT = Path(__file__).parents[2]

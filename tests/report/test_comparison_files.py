@@ -10,7 +10,7 @@ from command_line import run_tndp
 from report_samples import bus, town
 
 import tndp
-from tndp.formats.instance import write_instance
+from tndp.io.native.instance import write_instance
 from tndp.model import Demand, People
 from tndp.report.comparison import outputs
 from tndp.report.comparison.sentences import findings

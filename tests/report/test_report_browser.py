@@ -4,8 +4,8 @@ import pytest
 from map_tools import picture, pixel, tooltip
 from report_samples import town, write_scenario
 
-from tndp.config import ModelSettings
-from tndp.report.interactive import write_interactive_map
+from tndp.model.config import ModelSettings
+from tndp.report.study.interactive import write_interactive_map
 
 
 @pytest.fixture

@@ -10,14 +10,14 @@ from PIL import Image
 from report_samples import bus, town, write_run, write_scenario
 from routes.route_cities import grid, two_way, with_lines
 
-from tndp.config import DesignSettings, ModelSettings
-from tndp.formats.instance import write_instance
-from tndp.formats.lines import write_lines
+from tndp.io.native.instance import write_instance
+from tndp.io.native.lines import write_lines
 from tndp.model import route_along
+from tndp.model.config import DesignSettings, ModelSettings
 from tndp.report.cells import voronoi_cells
 from tndp.report.design.feeder_map import write_feeder_map
-from tndp.report.figures import write_figures
-from tndp.report.maps import street_frequencies, write_map, write_pool_map
+from tndp.report.study.figures import write_figures
+from tndp.report.study.maps import street_frequencies, write_map, write_pool_map
 
 
 @pytest.fixture

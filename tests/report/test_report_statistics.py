@@ -4,7 +4,7 @@ import math
 import numpy as np
 import pytest
 
-from tndp.report.statistics import evaluations_to_reach, paired_difference, relative_difference, spread
+from tndp.study.statistics import evaluations_to_reach, paired_difference, relative_difference, spread
 
 # Student 1908: extra hours of sleep, first drug minus second (R's `sleep`).
 SLEEP = [-1.2, -2.4, -1.3, -1.3, 0.0, -1.0, -1.8, -0.8, -4.6, -1.4]

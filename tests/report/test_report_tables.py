@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from report_samples import terms, town, write_run
 
-from tndp.formats.instance import write_instance
-from tndp.report.tables import write_tables
+from tndp.io.native.instance import write_instance
+from tndp.report.study.tables import write_tables
 
 NAMES = ["objective_by_iteration", "objective_terms", "change_from_existing", "statistics"]
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 from small_cities import city, line
 
-from tndp.config import ModelSettings
-from tndp.formats.lines import write_lines
+from tndp.io.native.lines import write_lines
+from tndp.model.config import ModelSettings
 from tndp.report.design.zones import write_zones
 
 MODEL = ModelSettings(walk_weight=1, wait_weight=1, headway_fraction=0.5)

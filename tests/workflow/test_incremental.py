@@ -79,12 +79,12 @@ def test_a_cost_weight_reruns_evaluations_but_not_the_city_or_the_pool(plan):
     ("file", "jobs"),
     [
         ("assignment/lanes.py", {**EVALUATIONS, "tabulate_pool": 1, "draw_pool": 1}),
-        ("algorithms/swaps.py", {**REPORTS, "search": 2}),
-        ("report/figures.py", {"plot_convergence": 2}),
+        ("study/algorithms/swaps.py", {**REPORTS, "search": 2}),
+        ("report/study/figures.py", {"plot_convergence": 2}),
         ("report/page/map.js", {"draw_interactive_map": 2}),
-        ("report/tables.py", {"write_tables": 1}),
-        ("cities/gravity.py", EVERYTHING),
-        ("commands/run.py", {}),
+        ("report/study/tables.py", {"write_tables": 1}),
+        ("demand/gravity.py", EVERYTHING),
+        ("cli/run.py", {}),
     ],
 )
 def test_editing_code_reruns_the_rules_that_use_it(smoke, plan, file, jobs):

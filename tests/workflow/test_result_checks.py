@@ -6,12 +6,12 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from tndp.checks.results import check_results
-from tndp.config import Config
 from tndp.errors import TndpError
-from tndp.formats.instance import read_instance
-from tndp.formats.lines import read_lines, write_lines
+from tndp.io.native.instance import read_instance
+from tndp.io.native.lines import read_lines, write_lines
 from tndp.model import plan_key
+from tndp.model.config import Config
+from tndp.study.checks import check_results
 
 
 @pytest.fixture

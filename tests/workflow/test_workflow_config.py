@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 from workflow_tools import ROOT, call, snakemake
 
-from tndp.commands.run import snakemake_arguments
-from tndp.config import Config, ModelSettings
+from tndp.cli.run import snakemake_arguments
 from tndp.errors import InputError, TndpError
-from tndp.formats.config_file import load_config
+from tndp.io.native.config_file import load_config
+from tndp.model.config import Config, ModelSettings
 from tndp.workflow.dependencies import code_files
 from tndp.workflow.pool_size import check_pool_size
 from tndp.workflow.resources import memory_mb, runtime_minutes, search_workers

@@ -2,8 +2,8 @@
 
 from itertools import product
 
-from tndp.formats.instance import FILES as INSTANCE_FILE_NAMES, instance_files
-from tndp.search.settings import effort, run_settings
+from tndp.io.native.instance import FILES as INSTANCE_FILE_NAMES, instance_files
+from tndp.study.settings import effort, run_settings
 from tndp.workflow import resources as needs
 from tndp.workflow.dependencies import algorithm_digest
 

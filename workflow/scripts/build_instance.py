@@ -1,8 +1,8 @@
 """Build the instance."""
 
 from tndp.cities.build import build_instance
-from tndp.config import Config
-from tndp.formats.instance import write_instance
+from tndp.io.native.instance import write_instance
+from tndp.model.config import Config
 from tndp.workflow.jobs import Job, folder_of, run_job
 
 

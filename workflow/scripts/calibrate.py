@@ -1,7 +1,7 @@
 """Fit settings to the existing network."""
 
 from tndp.cities.calibration import write_calibrations
-from tndp.config import Config
+from tndp.model.config import Config
 from tndp.workflow.jobs import Job, folder_of, run_job
 
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from tndp.checks.results import check_results
-from tndp.config import Config
+from tndp.model.config import Config
+from tndp.study.checks import check_results
 from tndp.workflow.jobs import Job, folder_of, folders_of, run_job
 
 

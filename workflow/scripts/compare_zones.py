@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from tndp.config import Config
-from tndp.formats.instance import read_instance
+from tndp.io.native.instance import read_instance
+from tndp.model.config import Config
 from tndp.report.design.zones import write_zones
 from tndp.workflow.jobs import Job, run_job
 

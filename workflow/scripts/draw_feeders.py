@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from tndp.config import Config
-from tndp.formats.instance import read_instance
+from tndp.io.native.instance import read_instance
+from tndp.model.config import Config
 from tndp.report.design.feeder_map import write_feeder_map
 from tndp.workflow.jobs import Job, folder_of, run_job
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from tndp.config import Config
-from tndp.report.interactive import write_interactive_map
+from tndp.model.config import Config
+from tndp.report.study.interactive import write_interactive_map
 from tndp.workflow.jobs import Job, folder_of, folders_of, run_job
 
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from tndp.report.maps import write_pool_map
+from tndp.report.study.maps import write_pool_map
 from tndp.workflow.jobs import Job, folder_of, run_job
 
 

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from tndp.config import Config
-from tndp.evaluation.existing import write_existing
-from tndp.formats.instance import read_instance
+from tndp.io.native.instance import read_instance
+from tndp.model.config import Config
+from tndp.study.baseline import write_existing
 from tndp.workflow.jobs import Job, folder_of, run_job
 
 

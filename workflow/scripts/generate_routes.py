@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from tndp.config import Config
-from tndp.formats.instance import read_instance
-from tndp.formats.lines import write_lines
-from tndp.routes.pool import generate_routes
+from tndp.io.native.instance import read_instance
+from tndp.io.native.lines import write_lines
+from tndp.model.config import Config
+from tndp.study.pool.generate import generate_routes
 from tndp.workflow.jobs import Job, folder_of, run_job
 from tndp.workflow.pool_size import check_pool_size
 

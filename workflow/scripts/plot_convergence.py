@@ -1,6 +1,6 @@
 """Plot how one scenario's searches converged."""
 
-from tndp.report.figures import write_figures
+from tndp.report.study.figures import write_figures
 from tndp.workflow.jobs import Job, folder_of, folders_of, run_job
 
 

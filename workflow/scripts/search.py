@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from tndp.config import Config
-from tndp.search.job import run_search
+from tndp.model.config import Config
+from tndp.study.job import run_search
 from tndp.workflow.jobs import Job, folder_of, run_job
 
 

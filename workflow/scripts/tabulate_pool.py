@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from tndp.config import Config
-from tndp.formats.instance import read_instance
-from tndp.formats.lines import read_lines
-from tndp.report.pool_table import write_pool_table
+from tndp.io.native.instance import read_instance
+from tndp.io.native.lines import read_lines
+from tndp.model.config import Config
+from tndp.report.study.pool_table import write_pool_table
 from tndp.workflow.jobs import Job, folder_of, run_job
 
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from tndp.report.tables import write_tables
+from tndp.report.study.tables import write_tables
 from tndp.workflow.jobs import Job, folder_of, folders_of, run_job
 
 

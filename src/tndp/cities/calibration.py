@@ -13,14 +13,14 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from tndp.cities.build import build_instance
-from tndp.config import Config, ModelSettings
 from tndp.errors import TndpError
-from tndp.evaluation.evaluator import Evaluator
-from tndp.evaluation.results import Terms
-from tndp.experiments import Calibration
+from tndp.io.tables.table import write_table
+from tndp.measures.evaluator import Evaluator
+from tndp.measures.results import Terms
 from tndp.model import Instance
+from tndp.model.config import Config, ModelSettings
+from tndp.model.experiments import Calibration
 from tndp.model.instance import Floats
-from tndp.tables.table import write_table
 
 DECAY = "rome_decay"
 _TERMS = (

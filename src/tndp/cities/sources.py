@@ -11,8 +11,8 @@ from http.client import HTTPException
 from pathlib import Path
 from urllib.request import urlopen
 
-from tndp.atomic import atomic_path
 from tndp.errors import Fault, InputError, TndpError
+from tndp.io.atomic import atomic_path
 
 SOURCES = Path(__file__).with_name("sources.csv")
 TIMEOUT_SECONDS = 30.0

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from tndp.config import BenchmarkLimits
 from tndp.errors import TndpError
 from tndp.literature.archive import COST, SLOT, TIME, Archive, new_archive
 from tndp.literature.chain import Goal, draw_routes, new_workspace, pack_routes, run_chain, unpack_routes
 from tndp.literature.draws import new_generator
 from tndp.literature.network import Network, Route
 from tndp.literature.problem import Problem, pack
+from tndp.model.config import BenchmarkLimits
 
 STAGES = 100
 # The temperature falls in a straight line while the routes take shape, then quickly to nothing.

@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 
-from tndp.config import BenchmarkLimits
 from tndp.literature.annealing import (
     HOT_MINUTES,
     Annealing,
@@ -26,6 +25,7 @@ from tndp.literature.chain import Goal, new_workspace, pack_routes, run_chain
 from tndp.literature.draws import new_generator
 from tndp.literature.network import Network, Route
 from tndp.literature.problem import pack
+from tndp.model.config import BenchmarkLimits
 
 _KEPT = 600
 _OPERATOR_SHARE, _LONG_SHARE = 0.15, 0.65  # Of all moves; the rest go to short legs.

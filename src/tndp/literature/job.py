@@ -8,15 +8,15 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from tndp.config import BenchmarkLimits
 from tndp.errors import Fault, InputError, TndpError
-from tndp.formats.runs import write_record
+from tndp.io.native.runs import write_record
 from tndp.literature.annealing import Annealing
 from tndp.literature.front import Front
 from tndp.literature.network import Network, Route, read_network
 from tndp.literature.route_sets import read_route_sets, write_front
 from tndp.literature.scoring import judge, measure
-from tndp.search.progress import Checkpointed, Search
+from tndp.model.config import BenchmarkLimits
+from tndp.runner.progress import Checkpointed, Search
 
 MOST_SETS = 150
 

@@ -14,9 +14,9 @@ from scipy.sparse.csgraph import connected_components
 
 from tndp.cities.sources import fetch
 from tndp.errors import Fault, InputError
-from tndp.exchange import benchmark
-from tndp.exchange.roads import Roads
-from tndp.tables.findings import Findings, some
+from tndp.io.research import benchmark
+from tndp.io.research.roads import Roads
+from tndp.io.tables.findings import Findings, some
 
 TRANSFER_MINUTES = 5
 MOST_NODES = 500

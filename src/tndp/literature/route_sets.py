@@ -9,10 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-from tndp.atomic import write_text
 from tndp.errors import Fault, InputError
-from tndp.tables.encoding import read_text
-from tndp.tables.table import read_table, write_table
+from tndp.io.atomic import write_text
+from tndp.io.tables.encoding import read_text
+from tndp.io.tables.table import read_table, write_table
 
 FRONT_COLUMNS = ("passenger_minutes", "operator_minutes", "routes")
 

@@ -11,10 +11,10 @@ import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
 from tndp.errors import TndpError
+from tndp.io.tables.findings import some
+from tndp.io.tables.numbers import format_number
 from tndp.literature.network import TRANSFER_MINUTES, Network, Route, cut_off
 from tndp.literature.route_sets import RouteSet
-from tndp.tables.findings import some
-from tndp.tables.numbers import format_number
 
 _MINUTE = 10**6  # Times are added as whole millionths, so that equal paths tie exactly.
 

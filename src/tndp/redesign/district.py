@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from tndp.errors import TndpError
-from tndp.evaluation.service import NEAR_KM
+from tndp.measures.coverage import NEAR_KM
 from tndp.model import Connectors, Demand, Instance, Line, Zones
 
 

@@ -6,13 +6,13 @@ from collections import Counter
 
 import numpy as np
 
-from tndp.evaluation.changes import Route, route_of
-from tndp.evaluation.estimates import Move, Offer, Outcome
-from tndp.evaluation.resources import resources
+from tndp.measures.estimates import Move, Offer, Outcome
+from tndp.measures.resources import resources
 from tndp.model import Plan
 from tndp.model.instance import Floats
-from tndp.redesign.limits import BUDGET, CHANGES, COVERAGE, OVERLOAD, UNSATISFIED, ZONES, Limits
-from tndp.redesign.prices import Prices
+from tndp.network.changes import Route, route_of
+from tndp.redesign.constraints.table import BUDGET, CHANGES, COVERAGE, OVERLOAD, UNSATISFIED, ZONES, Limits
+from tndp.redesign.penalties import Prices
 
 # What a move is charged for each minute that another has gained in its zones, and the share of the service
 # that it takes away which may lie where another has taken some.

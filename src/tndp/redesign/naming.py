@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import count
 
-from tndp.evaluation.changes import EDITED, route_of
 from tndp.model import Instance, Line, Plan
+from tndp.network.changes import EDITED, route_of
 
 # An edited line that keeps less of its origin's stops than this is a new line.
 _LEAST_SHARED = 0.2

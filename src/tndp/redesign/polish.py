@@ -7,10 +7,10 @@ from functools import reduce
 
 import numpy as np
 
-from tndp.evaluation.estimates import Outcome, assess
-from tndp.evaluation.resources import resources
+from tndp.measures.estimates import Outcome, assess
+from tndp.measures.resources import resources
 from tndp.model import Line, Plan
-from tndp.redesign.limits import BUDGET, COVERAGE, OVERLOAD
+from tndp.redesign.constraints.table import BUDGET, COVERAGE, OVERLOAD
 from tndp.redesign.rules import frequencies, mean, running
 from tndp.redesign.trials import Trials
 

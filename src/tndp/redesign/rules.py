@@ -6,11 +6,11 @@ import math
 from collections import Counter
 from dataclasses import replace
 
-from tndp.config import DesignSettings
-from tndp.evaluation.changes import route_of
 from tndp.model import Instance, Line
+from tndp.model.config import DesignSettings
+from tndp.network.changes import route_of
+from tndp.network.rules import comes_back
 from tndp.redesign.district import District
-from tndp.routes.limits import comes_back
 
 HEADWAYS = (60, 30, 20, 15, 12, 10, 7.5, 6, 5, 4, 3, 2)
 FREQUENCIES = tuple(60 / headway for headway in HEADWAYS)

@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from tndp.config import DesignSettings
-from tndp.evaluation.estimates import Move, Outcome
-from tndp.formats.checkpoint import pack_line, unpack_line
+from tndp.io.native.checkpoint import pack_line, unpack_line
+from tndp.measures.estimates import Move, Outcome
 from tndp.model import Plan
+from tndp.model.config import DesignSettings
 from tndp.model.instance import Floats
+from tndp.redesign.constraints.table import BUDGET
 from tndp.redesign.ledger import Ledger
-from tndp.redesign.limits import BUDGET
-from tndp.redesign.prices import Prices
-from tndp.redesign.proposals import FEW_LINES
+from tndp.redesign.moves import FEW_LINES
+from tndp.redesign.penalties import Prices
 from tndp.redesign.trials import Round, Trials, Tried
 
 MOVES_PER_LINE = 500

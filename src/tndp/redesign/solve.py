@@ -10,18 +10,18 @@ from typing import Any
 import joblib
 import numpy as np
 
-from tndp.checks.wishes import unknown_design_lines
-from tndp.config import Config
 from tndp.errors import TndpError
-from tndp.evaluation.estimates import Outcome
-from tndp.evaluation.workers import Workers
+from tndp.measures.estimates import Outcome
 from tndp.model import Instance, Plan
-from tndp.redesign.limits import NoDesign
+from tndp.model.config import Config
+from tndp.model.config_checks import unknown_design_lines
+from tndp.redesign.constraints.table import NoDesign
 from tndp.redesign.naming import named
 from tndp.redesign.polish import polish
 from tndp.redesign.search import Redesign, RunRound
 from tndp.redesign.trials import Round, Trials, Tried
-from tndp.search.progress import Search, code_fingerprint, run_to_end
+from tndp.runner.progress import Search, code_fingerprint, run_to_end
+from tndp.runner.workers import Workers
 
 # In zones × nodes, which the time of an assignment follows: a smaller city is done before workers have
 # started, and polishing may take this much in all.

@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tndp.config import Config
-from tndp.evaluation.estimates import Estimator, Move, Offer, Outcome, assess, exact_offer
-from tndp.evaluation.evaluator import Evaluator
+from tndp.measures.estimates import Estimator, Move, Offer, Outcome, assess, exact_offer
+from tndp.measures.evaluator import Evaluator
 from tndp.model import Instance, Plan
+from tndp.model.config import Config
 from tndp.model.instance import Floats
+from tndp.network.edits import RouteEditor
+from tndp.redesign.constraints.table import OVERLOAD, Limits
 from tndp.redesign.ledger import Ledger
-from tndp.redesign.limits import OVERLOAD, Limits
-from tndp.redesign.prices import Prices
-from tndp.redesign.proposals import Proposals
+from tndp.redesign.moves import Proposals
+from tndp.redesign.penalties import Prices
 from tndp.redesign.rules import Rules
-from tndp.routes.edits import RouteEditor
 
 # Relief ends when a line is no longer full, and new riders fill others: so much of an estimate comes true.
 _BURDEN, _RELIEF = 1.1, 0.6

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from tndp.config import ModelSettings
 from tndp.errors import TndpError
-from tndp.exchange.geojson import write_geojson
-from tndp.exchange.gtfs.export import write_gtfs
+from tndp.io.geojson import write_geojson
+from tndp.io.gtfs.export import write_gtfs
 from tndp.model import Instance, Plan
+from tndp.model.config import ModelSettings
 
 
 def export_plan(
@@ -33,7 +33,7 @@ def export_plan(
         write_gtfs(placed, (*plan, *instance.fixed_lines), gtfs, timezone)
     if geojson:
         # Only the loads need the kernel, which takes a while to load.
-        from tndp.evaluation.evaluator import Evaluator
+        from tndp.measures.evaluator import Evaluator
 
         result = Evaluator(instance, model).evaluate(plan, keep_frequencies=True)
         lines, loads = (*result.lines, *instance.fixed_lines), (*result.loads, *result.fixed_loads)

@@ -11,10 +11,10 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import FigureBase
 from matplotlib.ticker import MaxNLocator
 
-from tndp.geometry.polylines import polyline
 from tndp.model import Instance, Line
 from tndp.model.instance import Floats
-from tndp.report.networks import streets
+from tndp.network.geometry.polylines import polyline
+from tndp.report.study.networks import streets
 from tndp.report.style import INK
 
 RAIL: dict[str, Any] = {"color": "#6db6dd", "linewidth": 2.2}

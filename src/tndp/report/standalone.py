@@ -13,7 +13,7 @@ from string import Template
 
 import numpy as np
 
-from tndp.atomic import write_text
+from tndp.io.atomic import write_text
 from tndp.model import Line
 from tndp.model.instance import Floats
 

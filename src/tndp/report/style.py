@@ -13,7 +13,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from tndp.atomic import atomic_path
+from tndp.io.atomic import atomic_path
 
 INK = "#22272e"
 MUTED = "#656d76"

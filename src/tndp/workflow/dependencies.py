@@ -22,7 +22,7 @@ def code_digest(script: Path) -> str:
 
 def algorithm_digest(name: str) -> str:
     """Algorithms are imported by name, so an edit to one reruns its own searches and no other rule."""
-    return code_digest(PACKAGE / "algorithms" / f"{name}.py")
+    return code_digest(PACKAGE / "study" / "algorithms" / f"{name}.py")
 
 
 @cache

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from tndp.config import Config
 from tndp.errors import TndpError
+from tndp.model.config import Config
 
 
 def check_pool_size(routes: int, settings: Config) -> None:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
-from tndp.config import Config
-from tndp.search.settings import effort
+from tndp.model.config import Config
+from tndp.study.settings import effort
 
 # Starting a worker takes seconds, which fewer evaluations than this would not repay.
 EVALUATIONS_PER_WORKER = 500

@@ -8,9 +8,9 @@ from typing import Any
 
 from snakemake.utils import update_config
 
-from tndp.config import Config
 from tndp.errors import Fault, InputError
-from tndp.formats.config_file import parse_config, read_yaml
+from tndp.io.native.config_file import parse_config, read_yaml
+from tndp.model.config import Config
 from tndp.workflow.pool_size import check_pool_size
 from tndp.workflow.publishing import PUBLISHED_FOLDER
 from tndp.workflow.variants import Variants

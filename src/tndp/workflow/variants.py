@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import product
 from typing import Any, NamedTuple
 
-from tndp.algorithms import ALGORITHMS
-from tndp.config import Config
 from tndp.errors import Fault, InputError
-from tndp.formats.config_file import parse_config
+from tndp.io.native.config_file import parse_config
+from tndp.model.config import Config
+from tndp.study.algorithms import ALGORITHMS
 
 _SECTIONS = ("city", "model", "routes", "search", *ALGORITHMS)
 _RESERVED = ("claim", "lines", "seed", "baseline", "paper", "value", "holds", "verdict")

@@ -9,11 +9,11 @@ from scipy.spatial import KDTree
 from tndp.cities.generated.land import Land
 from tndp.cities.generated.lines import bus_lines, rail_lines
 from tndp.cities.generated.streets import lay_streets, place_stops, stop_density
-from tndp.cities.gravity import gravity_demand
+from tndp.demand.gravity import gravity_demand
 from tndp.errors import TndpError
-from tndp.geometry.walking import connect_zones
 from tndp.model import Instance, Nodes, People, Zones
 from tndp.model.instance import Floats
+from tndp.network.geometry.walking import connect_zones
 
 MIN_ZONES, MAX_ZONES = 8, 20_000
 STOPS_PER_ZONE = 9.3

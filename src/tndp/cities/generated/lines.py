@@ -7,9 +7,9 @@ from numpy.random import Generator
 from scipy.spatial import KDTree
 
 from tndp.cities.generated.land import CURVE_STEP_KM, Land, spoke
-from tndp.geometry.paths import cheapest_path, graph_of
 from tndp.model import Connectors, Demand, Direction, Line, Links, route_along
 from tndp.model.instance import Floats
+from tndp.network.geometry.paths import cheapest_path, graph_of
 
 STATION_SPACING_KM = 1.2
 RAIL_SPEED = 36

@@ -8,10 +8,10 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay, KDTree
 
 from tndp.cities.generated.land import Land, main_roads
-from tndp.geometry.paths import graph_of
-from tndp.geometry.walking import WALK_MINUTES_PER_KM
 from tndp.model import Links
 from tndp.model.instance import Floats
+from tndp.network.geometry.paths import graph_of
+from tndp.network.geometry.walking import WALK_MINUTES_PER_KM
 
 RIVER_HALF_WIDTH_KM = 0.22
 # Of the side streets that the network could do without: those open to buses, and those of them one-way.

@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from tndp.exchange.osm.streets import Streets
-from tndp.formats.lines import distinct_names
-from tndp.geometry.distance import PAIR, reach, shortest_arcs, without_shortcuts
-from tndp.geometry.merging import merge_nearby
-from tndp.geometry.paths import graph_of
-from tndp.geometry.polylines import bends_between
+from tndp.io.native.lines import distinct_names
+from tndp.io.osm.streets import Streets
 from tndp.model import Nodes
+from tndp.network.geometry.distance import PAIR, reach, shortest_arcs, without_shortcuts
+from tndp.network.geometry.merging import merge_nearby
+from tndp.network.geometry.paths import graph_of
+from tndp.network.geometry.polylines import bends_between
 
 _STOP_SPACING_KM = 0.3
 # Less than the spacing, so that an unserved avenue between two served ones gets stops too.

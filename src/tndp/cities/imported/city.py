@@ -16,16 +16,16 @@ from tndp.cities.imported.bus_streets import add_streets
 from tndp.cities.imported.footpaths import Footpaths, connect, walking_links
 from tndp.cities.imported.stop_zones import stop_zones
 from tndp.cities.imported.travel import TravelSources, check_city_size, given_zones, read_travel
-from tndp.exchange.gtfs.links import at_link_lengths, bus_links, bus_speed, on_courses
-from tndp.exchange.gtfs.network import read_network
-from tndp.exchange.gtfs.window import Window
-from tndp.exchange.osm.streets import read_streets
-from tndp.exchange.summary import Summary
-from tndp.geometry.distance import PAIR
-from tndp.geometry.merging import merged_stops
-from tndp.geometry.walking import WALK_MINUTES_PER_KM
+from tndp.io.gtfs.links import at_link_lengths, bus_links, bus_speed, on_courses
+from tndp.io.gtfs.network import read_network
+from tndp.io.gtfs.window import Window
+from tndp.io.osm.streets import read_streets
+from tndp.io.summary import Summary
+from tndp.io.tables.findings import some
 from tndp.model import Instance, Line, Links, Nodes, Zones
-from tndp.tables.findings import some
+from tndp.network.geometry.distance import PAIR
+from tndp.network.geometry.merging import merged_stops
+from tndp.network.geometry.walking import WALK_MINUTES_PER_KM
 
 # A bus further than this beyond every zone serves people whom the demand does not know.
 _OUTSIDE_KM = 1.0

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 
 from tndp.errors import TndpError
-from tndp.formats.people import PLACE_COLUMNS
-from tndp.tables.table import column_key
-from tndp.tables.trips import TRIP_COLUMNS
+from tndp.io.native.people import PLACE_COLUMNS
+from tndp.io.tables.table import column_key
+from tndp.io.tables.trips import TRIP_COLUMNS
 
 _USUAL_NAMES = {
     "id": ("zone_id", "zoneid", "zone", "taz", "taz_id", "geoid"),

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from tndp.cities.imported.columns import Columns
-from tndp.exchange.omx import is_omx, read_omx
-from tndp.exchange.summary import Summary
+from tndp.io.omx import is_omx, read_omx
+from tndp.io.summary import Summary
+from tndp.io.tables.table import Table
+from tndp.io.tables.trips import read_trips, summed
 from tndp.model import Demand
-from tndp.tables.table import Table
-from tndp.tables.trips import read_trips, summed
 
 _ROLES = ("from", "to", "trips")
 

@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from tndp.exchange.osm.streets import Streets
-from tndp.geometry.distance import PAIR, reach, shortest_arcs, without_shortcuts
-from tndp.geometry.paths import graph_of
-from tndp.geometry.walking import DETOUR, NEAREST_STOPS, STATION_REACH_KM, WALK_MINUTES_PER_KM
+from tndp.io.osm.streets import Streets
 from tndp.model import Connectors, Line
 from tndp.model.instance import Floats
+from tndp.network.geometry.distance import PAIR, reach, shortest_arcs, without_shortcuts
+from tndp.network.geometry.paths import graph_of
+from tndp.network.geometry.walking import DETOUR, NEAREST_STOPS, STATION_REACH_KM, WALK_MINUTES_PER_KM
 
 ZONE_REACH_KM = 2.0
 _NEIGHBOURS_KM = 0.45

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from tndp.cities.imported.zones import group_zones
+from tndp.io.tables.trips import summed
 from tndp.model import Connectors, Instance, Zones
-from tndp.tables.trips import summed
 
 
 def with_fewer_zones(instance: Instance, count: int) -> Instance:

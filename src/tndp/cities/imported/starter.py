@@ -9,10 +9,10 @@ import numpy as np
 import yaml
 from scipy.sparse.csgraph import dijkstra
 
-from tndp.config import Config, ModelSettings, RouteSettings
 from tndp.errors import TndpError
-from tndp.geometry.paths import graph_of
 from tndp.model import Instance
+from tndp.model.config import Config, ModelSettings, RouteSettings
+from tndp.network.geometry.paths import graph_of
 
 _EVALUATIONS = 10_000
 # With no buses to go by: a line for so many zones, if each has so many trips, and no more than the most.
@@ -67,7 +67,7 @@ def _lines_by_demand(instance: Instance, limits: dict[str, float]) -> int:
     if len(instance.nodes.ids) > _FEW_NODES:
         return lines
     # A small network may not have so many different routes.
-    from tndp.routes.pool import generate_routes
+    from tndp.study.pool.generate import generate_routes
 
     try:
         pool = generate_routes(instance, RouteSettings(a=lines, b=0), ModelSettings.model_validate(limits))

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from tndp.cities.imported.footpaths import Footpaths, connect
-from tndp.exchange.gtfs.network import FeedNetwork
-from tndp.exchange.gtfs.patterns import Service
-from tndp.exchange.summary import Summary
-from tndp.formats.instance_tables import own_zones
+from tndp.io.gtfs.network import FeedNetwork
+from tndp.io.gtfs.patterns import Service
+from tndp.io.native.instance_tables import own_zones
+from tndp.io.summary import Summary
+from tndp.io.tables.findings import some
 from tndp.model import Connectors, Demand, Nodes, Zones
-from tndp.tables.findings import some
 
 
 def stop_positions(service: Service, nodes: Nodes) -> dict[str, int]:

@@ -9,19 +9,19 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from tndp.cities.gravity import gravity_demand
 from tndp.cities.imported.columns import Columns
 from tndp.cities.imported.demand import read_demand
 from tndp.cities.imported.footpaths import ZONE_REACH_KM
 from tndp.cities.imported.stop_zones import stop_places, stop_positions
 from tndp.cities.imported.zones import LAND_USE, group_zones, read_zones
+from tndp.demand.gravity import gravity_demand
 from tndp.errors import Fault, InputError, TndpError
-from tndp.exchange.gtfs.patterns import Service
-from tndp.exchange.size import check_import_size
-from tndp.exchange.summary import Summary
+from tndp.io.gtfs.patterns import Service
+from tndp.io.size import check_import_size
+from tndp.io.summary import Summary
+from tndp.io.tables.trips import summed
 from tndp.model import Demand, Nodes, People
 from tndp.model.instance import Floats
-from tndp.tables.trips import summed
 
 # Above about this many zones a search is slow enough to mention --max-zones.
 _MANY_ZONES = 600

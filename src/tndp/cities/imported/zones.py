@@ -14,13 +14,13 @@ from scipy.cluster.vq import kmeans2
 
 from tndp.cities.imported.columns import Columns
 from tndp.errors import Fault, InputError
-from tndp.exchange.geo import geo_library
-from tndp.exchange.summary import Summary
+from tndp.io.geo import geo_library
+from tndp.io.summary import Summary
+from tndp.io.tables.findings import Findings, some
+from tndp.io.tables.numbers import format_number
+from tndp.io.tables.table import Table, column_key, read_table
 from tndp.model import Nodes
 from tndp.model.instance import Floats
-from tndp.tables.findings import Findings, some
-from tndp.tables.numbers import format_number
-from tndp.tables.table import Table, column_key, read_table
 
 LAND_USE = ("population", "jobs")
 _LAYERS = {".geojson", ".json", ".gpkg", ".shp", ".zip", ".fgb"}

@@ -8,16 +8,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from tndp.cities.gravity import gravity_demand
 from tndp.cities.rome.lines import build_lines
 from tndp.cities.rome.network import build_network
 from tndp.cities.rome.timetable import read_routes
 from tndp.cities.rome.zones import cluster_zones, read_precincts
 from tndp.cities.sources import credits
-from tndp.config import CitySettings
-from tndp.geometry.merging import merged_stops
-from tndp.geometry.walking import connect_zones
+from tndp.demand.gravity import gravity_demand
 from tndp.model import Instance, Zones
+from tndp.model.config import CitySettings
+from tndp.network.geometry.merging import merged_stops
+from tndp.network.geometry.walking import connect_zones
 
 FILES = (
     "rome/network_nodes.csv",

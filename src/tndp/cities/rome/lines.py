@@ -10,8 +10,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from tndp.cities.rome.timetable import Route, peak_shares
-from tndp.geometry.paths import cheapest_path, graph_of
 from tndp.model import Direction, Line, Links, Nodes, route_along
+from tndp.network.geometry.paths import cheapest_path, graph_of
 
 MODES = {1: "metro", 2: "rail", 0: "tram", 3: "bus"}
 # An end of a route that fewer than this share of its vehicles reach is a depot or school run.

@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from tndp.geometry.merging import merge_nearby
-from tndp.geometry.paths import graph_of, largest_part
-from tndp.geometry.walking import DETOUR, WALK_MINUTES_PER_KM
 from tndp.model import Links, Nodes
 from tndp.model.instance import Floats
+from tndp.network.geometry.merging import merge_nearby
+from tndp.network.geometry.paths import graph_of, largest_part
+from tndp.network.geometry.walking import DETOUR, WALK_MINUTES_PER_KM
 
 BUS = 3
 MERGE_KM = 0.1

@@ -13,7 +13,7 @@ import pandas as pd
 from scipy.cluster.hierarchy import fcluster, ward
 from scipy.spatial import KDTree
 
-from tndp.exchange.geo import geo_library
+from tndp.io.geo import geo_library
 from tndp.model import Nodes, People
 
 REACH_KM = 2.0

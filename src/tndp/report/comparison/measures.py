@@ -6,11 +6,11 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from tndp.comparison.networks import Comparison
-from tndp.comparison.places import NEARBY_METRES
-from tndp.comparison.sides import Side
-from tndp.comparison.trips import THRESHOLDS
 from tndp.report.comparison.words import group_label, percent, relative, signed
+from tndp.scenario.comparison import Comparison
+from tndp.scenario.places import NEARBY_METRES
+from tndp.scenario.sides import Side
+from tndp.scenario.trips import THRESHOLDS
 
 _HEADER = ("Before", "After", "Change")
 _PARTS = {

@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tndp.comparison.networks import Comparison
-from tndp.comparison.summary import finite, summarise
 from tndp.errors import Fault, InputError
-from tndp.exchange.layers import Layer, write_layer
-from tndp.formats.folder import atomic_files
-from tndp.formats.runs import write_record
-from tndp.geometry.polylines import polyline
+from tndp.io.layers import Layer, write_layer
+from tndp.io.native.folder import atomic_files
+from tndp.io.native.runs import write_record
+from tndp.io.tables.table import write_table
 from tndp.model.instance import Floats
+from tndp.network.geometry.polylines import polyline
 from tndp.report.comparison.page import write_comparison_page
-from tndp.tables.table import write_table
+from tndp.scenario.comparison import Comparison
+from tndp.scenario.summary import finite, summarise
 
 SUMMARY, PAGE = "summary.json", "comparison.html"
 # Not zones.csv or lines.csv: the folder may hold an instance or a plan.

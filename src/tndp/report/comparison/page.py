@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from html import escape
 from pathlib import Path
 
-from tndp.comparison.networks import Comparison
 from tndp.report.comparison.measures import Table, measure_tables, share_table
 from tndp.report.comparison.page_data import page_data
 from tndp.report.comparison.sentences import cautions, findings, glossary
 from tndp.report.standalone import write_page
+from tndp.scenario.comparison import Comparison
 
 _SOURCES = ("comparison.html", "comparison.css", "scene.js", "explore.js", "print.js", "listings.js")
 

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tndp.comparison.networks import Comparison
-from tndp.comparison.places import stop_names
-from tndp.comparison.sides import Side
-from tndp.geometry.polylines import used_bends
 from tndp.model import Instance, Nodes
 from tndp.model.instance import Floats
+from tndp.network.geometry.polylines import used_bends
 from tndp.report.cells import voronoi_cells
 from tndp.report.standalone import page_routes, page_services
+from tndp.scenario.comparison import Comparison
+from tndp.scenario.places import stop_names
+from tndp.scenario.sides import Side
 
 _POSITION = ["lon", "lat", "x", "y"]
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from tndp.comparison.access import FREQUENT_MINUTES, JOB_MINUTES
-from tndp.comparison.networks import Comparison
-from tndp.comparison.places import NEARBY_METRES
-from tndp.comparison.summary import gain_survives
+from tndp.measures.accessibility import FREQUENT_MINUTES, JOB_MINUTES
 from tndp.report.comparison.words import differs, from_to, more_or_less, percent, relative, signed
-from tndp.report.study import counted
+from tndp.scenario.comparison import Comparison
+from tndp.scenario.places import NEARBY_METRES
+from tndp.scenario.summary import gain_survives
+from tndp.study.results import counted
 
 _DEMAND = {
     "observed": "The trips were observed, as the instance states.",

@@ -12,16 +12,16 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 
-from tndp.config import DesignSettings
-from tndp.evaluation.changes import EDITED
-from tndp.evaluation.service import NEAR_KM, bus_departures, km_to_service
-from tndp.formats.lines import read_lines
+from tndp.io.native.lines import read_lines
+from tndp.measures.coverage import NEAR_KM, bus_departures, km_to_service
 from tndp.model import Instance, Line
+from tndp.model.config import DesignSettings
+from tndp.network.changes import EDITED
 from tndp.redesign.district import District
 from tndp.report.design.outputs import PLAN
 from tndp.report.ground import RAIL, add_lines, data_credits, draw_city, line_paths, row_of_panels
-from tndp.report.study import counted, demand_note
 from tndp.report.style import INK, MUTED, png_figure
+from tndp.study.results import counted, demand_note
 
 _KEPT: dict[str, Any] = {"color": "#9a9a94", "linewidth": 0.9}
 _STATION: dict[str, Any] = {"marker": "s", "color": INK, "markerfacecolor": "white", "linestyle": ""}

@@ -8,19 +8,19 @@ import shutil
 from itertools import count
 from pathlib import Path
 
-from tndp.comparison.design import Design, design_record, judge
-from tndp.comparison.robustness import DRAWS, TOP_SPEED
-from tndp.config import Config
 from tndp.errors import Fault, InputError
-from tndp.formats.folder import atomic_files, check_room
-from tndp.formats.instance import instance_files
-from tndp.formats.lines import write_lines
+from tndp.io.native.folder import atomic_files, check_room
+from tndp.io.native.instance import instance_files
+from tndp.io.native.lines import write_lines
 from tndp.model import Instance
-from tndp.redesign.limits import NoDesign
+from tndp.model.config import Config
+from tndp.redesign.constraints.table import NoDesign
+from tndp.redesign.result import Design, design_record, judge
+from tndp.redesign.robustness import DRAWS, TOP_SPEED
 from tndp.redesign.solve import find_design, fingerprint
 from tndp.report.comparison.outputs import FILES as COMPARISON_FILES
 from tndp.report.comparison.outputs import SUMMARY, write_comparison
-from tndp.search.progress import Checkpointed
+from tndp.runner.progress import Checkpointed
 
 PLAN = "lines.csv"
 FILES = (PLAN, *COMPARISON_FILES)
@@ -55,7 +55,7 @@ def _set_aside(folder: Path) -> None:
     for file in filter(Path.exists, (folder / PLAN, summary)):
         copies = (file.with_stem(f"{file.stem}.before-design-{number}") for number in count(1))
         copy = shutil.copy2(file, next(copy for copy in copies if not copy.exists()))
-        logging.getLogger("tndp.search.progress").warning("%s is no design's, and is kept as %s", file, copy)
+        logging.getLogger("tndp.runner.progress").warning("%s is no design's, and is kept as %s", file, copy)
 
 
 def _checkpoint(folder: Path) -> Path:

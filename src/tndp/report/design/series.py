@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from tndp.atomic import write_text
+from tndp.io.atomic import write_text
+from tndp.io.tables.table import write_table
 from tndp.report import markdown
 from tndp.report.comparison.outputs import SUMMARY
-from tndp.tables.table import write_table
 
 NO_DESIGN = "no_design.txt"
 """Stands in the folder of a job that gave no design, and says why."""

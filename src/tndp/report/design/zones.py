@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-from tndp.config import ModelSettings
-from tndp.evaluation.evaluator import Evaluator
-from tndp.evaluation.resources import resources
-from tndp.evaluation.service import stops_kept, worst_zone
-from tndp.formats.lines import read_lines
+from tndp.io.native.lines import read_lines
+from tndp.io.tables.table import write_table
+from tndp.measures.coverage import stops_kept, worst_zone
+from tndp.measures.evaluator import Evaluator
+from tndp.measures.resources import resources
 from tndp.model import Instance
+from tndp.model.config import ModelSettings
 from tndp.report.design.outputs import PLAN
-from tndp.tables.table import write_table
 
 _COLUMNS = (
     "scored_on",

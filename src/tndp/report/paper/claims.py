@@ -11,17 +11,17 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from tndp.atomic import write_text
-from tndp.evaluation.service import stops_kept
-from tndp.formats.instance import read_instance
-from tndp.formats.lines import read_lines
-from tndp.formats.runs import Run, read_existing, read_run
+from tndp.io.atomic import write_text
+from tndp.io.native.instance import read_instance
+from tndp.io.native.lines import read_lines
+from tndp.io.native.runs import Run, read_existing, read_run
+from tndp.io.tables.table import write_table
+from tndp.measures.coverage import stops_kept
 from tndp.model import Instance
 from tndp.report import markdown
 from tndp.report.paper.source import EXISTING, in_paper
-from tndp.report.statistics import relative_difference
-from tndp.report.study import demand_note
-from tndp.tables.table import write_table
+from tndp.study.results import demand_note
+from tndp.study.statistics import relative_difference
 
 _BEST_SCENARIO = 130
 _SPIKE_ITERATIONS = 6

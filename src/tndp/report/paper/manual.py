@@ -9,15 +9,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from tndp.atomic import write_text
 from tndp.errors import TndpError
+from tndp.io.atomic import write_text
 from tndp.report.design.manual import DesignBlocks
 from tndp.report.markdown import MISSING, percent, table, whole
 from tndp.report.paper.claims import claims_table
 from tndp.report.paper.source import EXISTING, in_paper
 from tndp.report.paper.variants import changes_table, contest_table
-from tndp.report.statistics import relative_difference
-from tndp.report.study import ALGORITHM_NAMES
+from tndp.study.results import ALGORITHM_NAMES
+from tndp.study.statistics import relative_difference
 
 PAGES = (
     "README.md",

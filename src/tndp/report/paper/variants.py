@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from tndp.formats.runs import read_existing, read_run
+from tndp.io.native.runs import read_existing, read_run
 from tndp.report.markdown import MISSING, percent, table
 from tndp.report.paper.source import in_paper
 

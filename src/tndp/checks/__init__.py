@@ -1,1 +1,0 @@
-"""What `tndp check` and the last rule of the workflow look for."""

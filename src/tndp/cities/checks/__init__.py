@@ -1,0 +1,1 @@
+"""What `tndp check` looks for in an instance."""

@@ -1,0 +1,63 @@
+"""The `tndp` command. Subcommands import the library only when they run, so that `--help` is quick."""
+
+from __future__ import annotations
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from tndp.cli import importing
+from tndp.cli.check import check
+from tndp.cli.compare import compare
+from tndp.cli.design import design
+from tndp.cli.evaluate import evaluate
+from tndp.cli.export import export
+from tndp.cli.run import PASS_THROUGH, run
+from tndp.cli.score import score
+from tndp.errors import TndpError
+
+app = typer.Typer(
+    help="Design a city's bus network.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+app.command()(check)
+app.command()(compare)
+app.command()(design)
+app.command()(evaluate)
+app.command()(export)
+app.command(context_settings=PASS_THROUGH)(run)
+app.command()(score)
+app.add_typer(importing.app, name="import")
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"tndp {version('tndp')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    """Run the command line; what the user can put right is told without a traceback."""
+    # Output that Windows sends to a file is in a code page, which may lack the letters of a stop's name.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        app()
+    except (TndpError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(1)

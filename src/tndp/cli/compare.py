@@ -1,0 +1,77 @@
+"""`tndp compare`."""
+
+from __future__ import annotations
+
+import json
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tndp.errors import TndpError
+
+if TYPE_CHECKING:
+    from tndp.scenario.comparison import Comparison
+
+
+def compare(
+    instance: Annotated[Path, typer.Argument(help="The instance folder.")],
+    plan: Annotated[Path, typer.Argument(help="A lines.csv, a table of edits to today, or a GTFS feed.")],
+    out: Annotated[Path, typer.Option("--out", "-o", help="The folder for the page and the tables.")],
+    against: Annotated[
+        Path | None, typer.Option(metavar="PLAN", help="Compare with this plan, not with today.")
+    ] = None,
+    config: Annotated[Path | None, typer.Option(help="A config file with the keys to change.")] = None,
+    crowding: Annotated[
+        bool, typer.Option("--crowding", help="Also assign with full buses: does the gain survive?")
+    ] = False,
+    date: Annotated[
+        str | None, typer.Option(help="A feed's day of service, as 2019-05-15.", show_default="the import's")
+    ] = None,
+    window: Annotated[
+        str | None, typer.Option(help="A feed's hours, as 07:00-09:00.", show_default="the import's")
+    ] = None,
+    geopackage: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write the tables as one GeoPackage.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+) -> None:
+    """Show who gains and who loses from a plan, and what it costs: a page, tables and map layers."""
+    import tndp
+    from tndp.io.layers import write_geopackage
+    from tndp.report.comparison.outputs import layers
+    from tndp.scenario.summary import summarise
+
+    if geopackage and (geopackage.suffix.lower() != ".gpkg" or geopackage.is_dir()):
+        raise TndpError(f"--geopackage needs a file whose name ends in .gpkg, not {geopackage}.")
+    settings, city = tndp.load_config(config), tndp.load_instance(instance)
+    found = tndp.compare(
+        city, plan, against=against, config=settings, crowding=crowding, date=date, window=window, out=out
+    )
+    if geopackage:
+        write_geopackage(layers(found), geopackage)
+    if as_json:
+        print(json.dumps(summarise(found), indent=2))
+        for note in found.notes:
+            print(note, file=sys.stderr)
+        return
+    print_findings(found, found.notes, out)
+
+
+def print_findings(found: Comparison, notes: Sequence[str], out: Path) -> None:
+    """The page's opening sentences, for the terminal."""
+    from tndp.report.comparison.outputs import PAGE
+    from tndp.report.comparison.sentences import cautions, findings, glossary
+
+    sections = {
+        f"Before: {found.before.name}. After: {found.after.name}.": [f.sentence for f in findings(found)],
+        "Words": glossary(found),
+        "About the plan": notes,
+        "Read with care": [*cautions(found), *found.missing],
+    }
+    for title, sentences in sections.items():
+        if sentences:
+            print("\n  ".join([title, *sentences]))
+    print(f"Open {out / PAGE} in a browser; the tables are beside it.")

@@ -1,0 +1,59 @@
+"""How every import ends: the instance, a first config beside it, and what to run next."""
+
+from __future__ import annotations
+
+import os
+import shlex
+import subprocess
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tndp.errors import TndpError
+
+if TYPE_CHECKING:
+    from tndp.io.summary import Summary
+    from tndp.model import Instance
+
+
+def named_folder(out: Path) -> Path:
+    """`.` and `..` have no name for the city and its config."""
+    return out.resolve() if out.name in ("", "..") else out
+
+
+def protect_sources(sources: Iterable[Path | None], out: Path) -> None:
+    from tndp.io.native.instance import FILES, OPTIONAL_FILES
+
+    written = [(out / name).resolve() for name in (*FILES, *OPTIONAL_FILES)]
+    for source in filter(None, sources):
+        if source.resolve() in written:
+            raise TndpError(f"The import would overwrite {source}. Move it, or choose another --out.")
+
+
+def write_import(instance: Instance, summary: Summary, out: Path, size: str) -> None:
+    """A config that is there already is the user's, and stays."""
+    from tndp.cities.imported.starter import starter_config
+    from tndp.io.atomic import write_text
+    from tndp.io.native.instance import write_instance
+
+    folder = named_folder(out)
+    config, settings = folder.with_name(f"{folder.name}.yaml"), starter_config(instance, folder)
+    write_instance(instance, out)
+    print(f"{summary}\nWrote {out}: {size}.")
+    if config.exists():
+        print(f"Left {config} as it is; remove it and import again for a fresh one.")
+    else:
+        write_text(config, settings)
+    if not len(instance.demand.trips):
+        return
+    if instance.existing:
+        print(f"Your own costs and limits go in {config}; add --config {_as_typed(config)} to use them.")
+        results = folder.with_name(f"{folder.name}-design")
+        print(f"Next: tndp design {_as_typed(folder)} --out {_as_typed(results)}")
+    else:
+        # With no buses today there is no budget to design for.
+        print(f"Next: tndp run --config {_as_typed(config)}")
+
+
+def _as_typed(path: Path) -> str:
+    return subprocess.list2cmdline([path]) if os.name == "nt" else shlex.quote(str(path))

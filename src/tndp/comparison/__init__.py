@@ -1,1 +1,0 @@
-"""Two networks side by side, as data."""

@@ -1,5 +1,0 @@
-"""A plan in any form that a planner has it: a lines.csv, a table of edits or a GTFS feed."""
-
-from tndp.comparison.plans.reading import ReadPlan, read_plan
-
-__all__ = ["ReadPlan", "read_plan"]

@@ -1,1 +1,0 @@
-"""Frequency setting and the objective. Private; the public names are those of `tndp`."""

@@ -1,1 +1,0 @@
-"""Other people's formats, each read and written in one place."""

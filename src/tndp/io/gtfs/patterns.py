@@ -1,0 +1,219 @@
+"""The window's trips as nodes and stop patterns, across all feeds."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from tndp.errors import TndpError
+from tndp.io.gtfs.courses import find_courses, shaped_hops
+from tndp.io.gtfs.export import AGENCY_ID
+from tndp.io.gtfs.faults import tidy
+from tndp.io.gtfs.through import Flow, Pattern, join_through
+from tndp.io.gtfs.timetable import Timetable
+from tndp.io.gtfs.window import Window
+from tndp.io.native.lines import distinct_names
+from tndp.io.summary import Summary
+from tndp.io.tables.findings import some
+from tndp.model import Direction, Nodes
+from tndp.network.geometry.merging import merge_nearby
+
+
+@dataclass(frozen=True)
+class Route:
+    """The stop patterns of one name, busiest first. A pattern's label is its `direction_id`, if any.
+
+    `single_id`: they share a `route_id`. `is_line`: the feed is one of ours, whose routes are whole lines.
+    """
+
+    name: str
+    mode: str
+    patterns: tuple[Direction, ...]
+    single_id: bool
+    is_line: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Service:
+    """What runs in the window. `stops` has the `lon`, `lat` and `node` of each stop or station, by id.
+
+    `other_stops` has the same for platforms and, with a `node` of -1, for stops that nothing serves.
+    `courses` has the `km` and `bends` from `tail` to `head`, where shapes give them.
+    """
+
+    nodes: Nodes
+    stops: pd.DataFrame
+    routes: tuple[Route, ...]
+    other_stops: pd.DataFrame
+    courses: pd.DataFrame
+
+
+def find_service(
+    timetables: Sequence[Timetable], window: Window, merge_km: float, summary: Summary
+) -> Service:
+    """Merge the stops that are served, and gather trips with the same nodes into patterns."""
+    frequencies = [timetable.departures(window) / window.hours for timetable in timetables]
+    calls = [_served_calls(*parts) for parts in zip(timetables, frequencies, strict=True)]
+    stations = pd.concat(map(_stations, timetables, calls), keys=range(len(calls)), names=["feed", "station"])
+    labels = [timetables[feed].feed.label for feed in stations.index.get_level_values("feed")]
+    ids = _told_apart(list(stations.index.get_level_values("station")), labels)
+    stations["id"] = distinct_names(map(_without_spaces, ids))
+    nodes, stations["node"] = _merge(stations, merge_km)
+
+    routes, owners, others, hops = [], [], [], []
+    for feed, (timetable, frequency) in enumerate(zip(timetables, frequencies, strict=True)):
+        served = stations.node[feed] if frequency.any() else {}
+        node = timetable.stops.station.map(served).fillna(-1).to_numpy(int)
+        others.append(timetable.stops[["lon", "lat"]].assign(node=node))
+        if frequency.any():
+            found = _routes(timetable, frequency.to_numpy(), node, nodes, summary)
+            routes += found
+            at_nodes = _one_call_a_node(calls[feed].assign(node=node[calls[feed].stop]))
+            hops.append(shaped_hops(timetable, at_nodes, frequency.to_numpy()))
+            owners += [timetable.feed.label] * len(found)
+    if not routes:
+        raise TndpError("Every trip stays within one merged stop. Give a smaller --merge-metres.")
+    names = _told_apart([route.name for route in routes], owners)
+
+    used = sum(served.stop.nunique() for served in calls)
+    summary.kept(
+        f"{used:,} stops, as {len(nodes.ids):,} nodes (stations, and stops within {merge_km * 1000:g} m)"
+    )
+    listed = sum((~t.stops.index.isin(t.stops.parent_station)).sum() for t in timetables)
+    summary.left_out(max(listed - used, 0), "stops: nothing calls there in the window")
+    renamed = tuple(replace(route, name=name) for name, route in zip(names, routes, strict=True))
+    # An id that several feeds use would be ambiguous.
+    rest = pd.concat(others).rename(index=_without_spaces)
+    rest = rest[~rest.index.duplicated(keep=False) & ~rest.index.isin(stations.id)]
+    stops = stations.set_index("id")[["lon", "lat", "node", "stop_name"]]
+    return Service(nodes, stops, renamed, rest, find_courses(hops, nodes))
+
+
+def _without_spaces(name: str) -> str:
+    return tidy(name).replace(" ", "_")
+
+
+def _served_calls(timetable: Timetable, frequency: pd.Series) -> pd.DataFrame:
+    calls = timetable.calls.assign(frequency=frequency.to_numpy()[timetable.calls.trip])
+    calls = calls[calls.frequency > 0]
+    return calls.assign(station=timetable.stops.station.array.take(calls.stop.to_numpy()))
+
+
+def _stations(timetable: Timetable, calls: pd.DataFrame) -> pd.DataFrame:
+    busy = calls.groupby("station").frequency.sum()
+    return timetable.stops.loc[busy.index, ["stop_name", "lon", "lat"]].assign(busy=busy)
+
+
+def _told_apart(names: Sequence[str], feeds: Sequence[str]) -> list[str]:
+    """A name that several feeds use gets its feed's label in front."""
+    users = Counter(name for name, _ in set(zip(names, feeds, strict=True)))
+    return [f"{feed}:{name}" if users[name] > 1 else name for name, feed in zip(names, feeds, strict=True)]
+
+
+def _merge(stations: pd.DataFrame, km: float) -> tuple[Nodes, np.ndarray]:
+    def as_nodes(rows: pd.DataFrame) -> Nodes:
+        points, names = rows[["lon", "lat"]].to_numpy(), tuple(map(tidy, rows.stop_name))
+        return Nodes(tuple(rows.id), points, True, names, np.ones(len(rows), dtype=bool))
+
+    if km == 0:
+        return as_nodes(stations), np.arange(len(stations))
+    centres, node = merge_nearby(as_nodes(stations).xy, stations.busy.to_numpy(), km)
+    return as_nodes(stations.iloc[centres]), node
+
+
+def _routes(
+    timetable: Timetable, frequency: np.ndarray, node: np.ndarray, nodes: Nodes, summary: Summary
+) -> list[Route]:
+    """`frequency` is by trip and `node` by stop."""
+    patterns, pattern_of = _patterns(timetable, frequency, node, summary)
+    patterns, joined = join_through(patterns, _flows(timetable.through, pattern_of, frequency), nodes.xy)
+    by_name: dict[tuple[tuple[str, ...], str], list[Pattern]] = defaultdict(list)
+    for pattern in sorted(
+        patterns, key=lambda p: (-p.run.frequency, -len(p.run.stops), p.run.label, p.run.stops)
+    ):
+        by_name[tuple(sorted(pattern.names)), pattern.mode].append(pattern)
+    # Each trip that we export has a headway. A feed that was given a timetable since is like any other.
+    agencies = list(timetable.feed.table("agency.txt", [], ["agency_id"]).agency_id)
+    ours = agencies == [AGENCY_ID] and bool(timetable.runs.headway.notna().all())
+    routes = []
+    for group in sorted(by_name.values(), key=lambda group: sorted(i for p in group for i in p.route_ids)):
+        single_id = len({pattern.route_ids for pattern in group}) == 1
+        runs = tuple(pattern.run for pattern in group)
+        routes.append(
+            Route("+".join(sorted(group[0].names)), group[0].mode, runs, single_id, ours and single_id)
+        )
+    if joined:
+        summary.kept(f"Through runs, on which riders stay seated: {some(sorted(joined))}")
+    return routes
+
+
+def _patterns(
+    timetable: Timetable, frequency: np.ndarray, node: np.ndarray, summary: Summary
+) -> tuple[list[Pattern], dict[int, int]]:
+    """The window's patterns, and that of each trip: also of one that leads into the window or out of it."""
+    through, calls = timetable.through, timetable.calls
+    linked = through[(frequency[through.trip] > 0) | (frequency[through.next] > 0)]
+    calls = calls[(frequency[calls.trip] > 0) | calls.trip.isin([*linked.trip, *linked.next])]
+    calls = _one_call_a_node(calls.assign(node=node[calls.stop]))
+    stop, time, km, board, alight = (
+        calls[name].to_numpy() for name in ("node", "time", "km", "board", "alight")
+    )
+    names, modes, route_ids, labels = (
+        timetable.trips[column].tolist() for column in ("name", "mode", "route_id", "direction_id")
+    )
+    alike: dict[tuple[object, ...], dict[int, np.ndarray]] = defaultdict(dict)
+    for trip, rows in calls.groupby("trip").indices.items():
+        shape = (values.tobytes() for values in (stop[rows], board[rows[:-1]], alight[rows[1:]]))
+        alike[names[trip], modes[trip], *shape][trip] = rows
+    patterns: list[Pattern] = []
+    pattern_of: dict[int, int] = {}
+    idle = 0
+    for group in alike.values():
+        trips = [trip for trip in group if frequency[trip] > 0]
+        if not trips or len(group[trips[0]]) < 2:
+            idle += len(trips)
+            continue
+        rows, weights = np.array([group[trip] for trip in trips]), frequency[trips]
+        # Means weighted by frequency keep the vehicle-hours exact.
+        seconds, length = (np.average(np.diff(v[rows]), axis=0, weights=weights) for v in (time, km))
+        run = Direction(
+            tuple(stop[rows[0]].tolist()),
+            tuple((seconds / 60).round(6).tolist()),
+            tuple(length.tolist()),
+            float(weights.sum()),
+            Counter(labels[trip] for trip in trips).most_common(1)[0][0],
+            no_boarding=tuple(np.flatnonzero(~board[rows[0, :-1]]).tolist()),
+            no_alighting=tuple((np.flatnonzero(~alight[rows[0, 1:]]) + 1).tolist()),
+        )
+        pattern_of |= dict.fromkeys(group, len(patterns))
+        ids = frozenset(route_ids[trip] for trip in trips)
+        patterns.append(Pattern((names[trips[0]],), modes[trips[0]], ids, run))
+    summary.left_out(idle, "of the window's trips: they stay within one node")
+    return patterns, pattern_of
+
+
+def _flows(
+    through: pd.DataFrame, pattern_of: dict[int, int], frequency: np.ndarray
+) -> dict[tuple[int, int], Flow]:
+    links = through.assign(one=through.trip.map(pattern_of), other=through.next.map(pattern_of)).dropna()
+    return {
+        (int(one), int(other)): Flow(
+            frequency[group.trip.unique()].sum(), frequency[group.next.unique()].sum(), group.stated.any()
+        )
+        for (one, other), group in links.groupby(["one", "other"])
+    }
+
+
+def _one_call_a_node(calls: pd.DataFrame) -> pd.DataFrame:
+    """Of successive calls at one node keep the last, but at the trip's start the first: no time is lost."""
+    starts = calls.trip.ne(calls.trip.shift())
+    visit = (starts | calls.node.ne(calls.node.shift())).cumsum()
+    opening = visit.isin(visit[starts])
+    calls = calls.assign(
+        **{rule: calls[rule].groupby(visit).transform("any") for rule in ("board", "alight")}
+    )
+    return calls[starts | (~opening & visit.ne(visit.shift(-1)))]

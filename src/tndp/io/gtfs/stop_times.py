@@ -1,0 +1,166 @@
+"""The calls that trips make, in order and with every time filled in."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from tndp.errors import Fault
+from tndp.io.gtfs.faults import RowFaults, to_numbers
+from tndp.io.gtfs.feed import Feed
+from tndp.io.gtfs.window import DAY, HOUR, LATEST
+from tndp.network.geometry.distance import km_between
+
+_TABLE = "stop_times.txt"
+_OPTIONAL = ["arrival_time", "departure_time", "shape_dist_traveled", "pickup_type", "drop_off_type"]
+_FLEX_WINDOW = "start_pickup_drop_off_window"
+# Values of pickup_type and drop_off_type. A stop on request to the driver, 3, is an ordinary one.
+_CLOSED, _BY_PHONE = 1, 2
+
+
+def read_calls(
+    feed: Feed, trip_ids: pd.Index, stops: pd.DataFrame, stop_faults: dict[str, Fault]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The calls at which riders `board` or `alight`, and a row about each trip.
+
+    `trip` and `stop` are positions in `trip_ids` and `stops`. `km` grows along a trip. `time` is the
+    departure in seconds, but at the last call the arrival: a stop's dwell belongs to the segment before it.
+    It is `guessed` if it rests on straight distances alone. `along` is the feed's shape_dist_traveled.
+
+    A trip has a reason why it is `unusable` or none, and may have a `fault` or have to be `booked`. Its
+    first row in the feed is at `latest`; if that cannot be read, it is no sooner than `earliest`.
+    """
+    faults: dict[int, Fault] = {}
+    chunks = feed.chunks(_TABLE, ["trip_id", "stop_id", "stop_sequence"], [*_OPTIONAL, _FLEX_WINDOW])
+    pieces = [_encode(feed, chunk, trip_ids, stops, stop_faults, faults) for chunk in chunks]
+    if not pieces:
+        raise feed.error(_TABLE, None, "the file is empty", "Give a whole GTFS feed")
+    calls = pd.concat(pieces).sort_values(["trip", "sequence"], kind="stable")
+    del pieces
+    calls = calls.drop_duplicates(["trip", "sequence", "stop"])
+    about = _first_times(calls, len(trip_ids))
+    about["fault"] = about.index.to_series().map(faults).astype(object)
+    flexible = about.index.isin(calls.trip[calls.flexible])
+    barred = about.index.isin(calls.trip[~(calls.board | calls.alight)])
+
+    calls = _trimmed(calls[(calls.stop >= 0) & ~calls.flexible])
+    boardings = calls[calls.board & ~_is_last_open(calls)]
+    about["booked"] = boardings.by_phone.groupby(boardings.trip).all().reindex(about.index, fill_value=False)
+    calls = calls[~calls.trip.isin(faults)]
+    calls = calls.assign(time=_times(calls))
+    about["unusable"] = _unusable(calls, flexible, barred).mask(about.fault.notna(), "")
+    calls = calls[about.unusable.eq("").to_numpy()[calls.trip]].reset_index(drop=True)
+    calls["km"] = _kilometres(calls, stops)
+    stated, is_open = _states_distances(calls), calls.board | calls.alight
+    calls["guessed"] = calls.time.isna() & ~stated & is_open.groupby(calls.trip).transform("all")
+    calls["time"] = interpolated(calls.time, calls.along.where(stated, calls.km))
+    return calls.loc[is_open, ["trip", "stop", "time", "guessed", "km", "along", "board", "alight"]], about
+
+
+def _encode(
+    feed: Feed,
+    chunk: pd.DataFrame,
+    trip_ids: pd.Index,
+    stops: pd.DataFrame,
+    stop_faults: dict[str, Fault],
+    found: dict[int, Fault],
+) -> pd.DataFrame:
+    """Numbers in place of text, and only the wanted trips, so that memory follows one day's service."""
+    trip = pd.Series(trip_ids.get_indexer(chunk.trip_id), index=chunk.index, dtype=np.int32)
+    chunk, trip = chunk[trip >= 0], trip[trip >= 0]
+    stop, faults = stops.index.get_indexer(chunk.stop_id), RowFaults(feed, _TABLE)
+    pickup, drop_off = to_numbers(chunk.pickup_type), to_numbers(chunk.drop_off_type)
+    untimed = chunk.arrival_time.eq("") & chunk.departure_time.eq("")
+    flexible = chunk.stop_id.eq("") | (chunk[_FLEX_WINDOW].ne("") & untimed)
+    lost = (stop < 0) & ~flexible & (pickup.ne(_CLOSED) | drop_off.ne(_CLOSED))
+    faults.require(chunk.stop_id, ~lost, "has no position in stops.txt", "Add the stop and its position")
+    calls = pd.DataFrame(
+        {
+            "trip": trip,
+            "stop": stop.astype(np.int32),
+            "sequence": faults.numbers(chunk.stop_sequence),
+            "arrival": faults.seconds(chunk.arrival_time, blank=True),
+            "departure": faults.seconds(chunk.departure_time, blank=True),
+            "along": to_numbers(chunk.shape_dist_traveled, whole=False),
+            "board": pickup.ne(_CLOSED),
+            "alight": drop_off.ne(_CLOSED),
+            "by_phone": pickup.eq(_BY_PHONE),
+            "flexible": flexible,
+        }
+    )
+    at_faulty_stop = lost & chunk.stop_id.isin(stop_faults)
+    found.update(
+        zip(trip[at_faulty_stop], map(stop_faults.__getitem__, chunk.stop_id[at_faulty_stop]), strict=True)
+    )
+    found.update({key: fault for key, fault in faults.by(trip).items() if key not in found})
+    return calls
+
+
+def _first_times(calls: pd.DataFrame, trips: int) -> pd.DataFrame:
+    time = calls.departure.fillna(calls.arrival)
+    doubt = (time.isna() & calls.trip.ne(calls.trip.shift())) | calls.sequence.isna()
+    first = time.groupby(calls.trip).first().reindex(range(trips))
+    earliest = first - HOUR * first.index.isin(calls.trip[doubt])
+    return pd.DataFrame({"earliest": earliest.fillna(0), "latest": first.fillna(LATEST)})
+
+
+def _trimmed(calls: pd.DataFrame) -> pd.DataFrame:
+    """Without the runs from and to the garage, unless the first or last stop takes its time from them."""
+    is_open = calls.board | calls.alight
+    if is_open.all():
+        return calls
+    timed = (calls.arrival.notna() | calls.departure.notna())[is_open].astype(float).reindex(calls.index)
+    before, after = timed.groupby(calls.trip).ffill(), timed.groupby(calls.trip).bfill()
+    needed = (before.notna() & after.notna()) | before.eq(0) | after.eq(0)
+    return calls[is_open | (needed & (calls.arrival.notna() | calls.departure.notna()))]
+
+
+def _is_last_open(calls: pd.DataFrame) -> pd.Series:
+    trip = calls.trip[calls.board | calls.alight]
+    return trip.ne(trip.shift(-1)).reindex(calls.index, fill_value=False)
+
+
+def _steps(values: pd.Series, trip: pd.Series) -> pd.Series:
+    """The change since the trip's last known value."""
+    return values.groupby(trip).ffill().groupby(trip).diff()
+
+
+def _times(calls: pd.DataFrame) -> pd.Series:
+    time = calls.departure.fillna(calls.arrival).mask(
+        _is_last_open(calls), calls.arrival.fillna(calls.departure)
+    )
+    # Some feeds go from 23:59 to 00:01, where GTFS wants 24:01.
+    return time + DAY * _steps(time, calls.trip).lt(-DAY / 2).groupby(calls.trip).cumsum()
+
+
+def _unusable(calls: pd.DataFrame, flexible: np.ndarray, barred: np.ndarray) -> pd.Series:
+    reasons = pd.Series("", index=range(len(flexible)))
+    is_end = calls.trip.ne(calls.trip.shift()) | calls.trip.ne(calls.trip.shift(-1))
+    reasons[calls.trip[_steps(calls.time, calls.trip) < 0].unique()] = "times that run backwards"
+    reasons[calls.trip[is_end & calls.time.isna()].unique()] = "no time at the first or last stop"
+    short = np.bincount(calls.trip[calls.board | calls.alight], minlength=len(reasons)) < 2
+    reasons[short] = "fewer than two stops"
+    reasons[short & barred] = "closed to riders"
+    reasons[short & flexible] = "on-demand calls with no fixed stop or time"
+    return reasons
+
+
+def _kilometres(calls: pd.DataFrame, stops: pd.DataFrame) -> pd.Series:
+    points = stops[["lon", "lat"]].to_numpy()[calls.stop]
+    steps = pd.Series(km_between(np.roll(points, 1, axis=0), points), index=calls.index)
+    return steps.where(calls.trip.eq(calls.trip.shift()), 0).groupby(calls.trip).cumsum()
+
+
+def _states_distances(calls: pd.DataFrame) -> pd.Series:
+    """Whether each call's trip has a sound shape_dist_traveled throughout."""
+    along = calls.along.groupby(calls.trip)
+    sound = (calls.along.notna() & ~along.diff().lt(0)).groupby(calls.trip).transform("all")
+    return sound & along.transform("last").gt(0)
+
+
+def interpolated(time: pd.Series, distance: pd.Series) -> pd.Series:
+    """Share out the time between timepoints by distance."""
+    # Every trip starts and ends with a time, so no fill crosses from one trip to another.
+    timed = distance.where(time.notna())
+    share = ((distance - timed.ffill()) / (timed.bfill() - timed.ffill())).fillna(0)
+    return time.ffill() + share * (time.bfill() - time.ffill())

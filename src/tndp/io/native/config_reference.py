@@ -1,0 +1,57 @@
+"""The config reference, written from the settings' own models.
+
+python -m tndp.io.native.config_reference > docs/config.md
+"""
+
+from __future__ import annotations
+
+import json
+
+from pydantic import BaseModel
+
+from tndp.model.config import Config
+from tndp.study.algorithms import ALGORITHMS
+
+_HEAD = """# Config reference
+
+A config is a YAML file with only the keys it changes. An unknown key or a value out of range is refused,
+with its row. Times are minutes, frequencies are per hour, and costs share one unit of money.
+
+```yaml
+name: my-city
+lines: [60, 80]
+algorithms: [annealing]
+city: {source: folder, path: my-city}
+model:
+  max_frequency: 20
+search:
+  keep_lines: [64, H]
+  max_fleet: 900
+```
+
+The defaults below are the library's. The [workflow](workflow.md) starts from `config/config.yaml`, which
+changes a few. This page is written by `python -m tndp.io.native.config_reference`.
+"""
+
+
+def config_reference() -> str:
+    """The page, as Markdown."""
+    return "\n".join([_HEAD, *_sections("Top level", Config())])
+
+
+def _sections(title: str, section: BaseModel) -> list[str]:
+    rows = [f"## {title}", "", str(section.__doc__), "", "| Key | Default | Meaning |", "| --- | --- | --- |"]
+    below = []
+    # The algorithms' sections are inherited, and would come first.
+    for key, field in sorted(type(section).model_fields.items(), key=lambda item: item[0] in ALGORITHMS):
+        default = getattr(section, key)
+        if isinstance(default, BaseModel):
+            below += ["", *_sections(f"`{key}`", default)]
+        else:
+            shown = json.dumps(default, ensure_ascii=False).replace('"', "")
+            rows.append(f"| `{key}` | `{shown}` | {field.description} |")
+    return rows + below
+
+
+if __name__ == "__main__":
+    print(config_reference())

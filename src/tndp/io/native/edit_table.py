@@ -1,0 +1,130 @@
+"""The table of edits as a planner writes it: a row for each change to today's network."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from collections.abc import Set
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from tndp.errors import TndpError
+from tndp.io.tables.findings import quoted, some
+from tndp.io.tables.table import Table, read_table
+
+_ALIASES = {
+    "action": ("edit", "change", "what"),
+    "line": ("route", "line_name", "route_name"),
+    "headway": ("headway_minutes", "headway_min", "headway_(min)", "headway_(minutes)", "every"),
+    "frequency": ("buses_per_hour", "buses_an_hour"),
+    "stops": (),
+}
+_STOP_COLUMN = re.compile(r"stops|from|to|by_way_of|(stop|via)_?\d*")
+_ACTIONS = {
+    "drop": ("remove", "delete", "withdraw"),
+    "headway": ("change headway", "set headway", "frequency", "change frequency"),
+    "add": ("new", "new line", "add line"),
+    "reroute": ("re route",),
+    "divert": ("detour",),
+    "extend": (),
+}
+_WORDS = {word: action for action, others in _ACTIONS.items() for word in (action, *others)}
+_UNIT = re.compile(r"^every\s+|\s*(min(ute)?s?\.?|['′])$", re.IGNORECASE)
+# A spreadsheet shows ten minutes as 0:10 or 00:10:00.
+_CLOCK = re.compile(r"0?([01]):([0-5]\d)(?::([0-5]\d))?")
+_DASHES = ("-", "–", "—")
+_SHORTEST_HEADWAY, _LONGEST_HEADWAY = 0.5, 1440
+
+
+class EditError(TndpError):
+    """Why one row cannot be applied."""
+
+    def __init__(self, problem: str, remedy: str) -> None:
+        super().__init__(f"{problem}. {remedy}.")
+        self.problem, self.remedy = problem, remedy
+
+
+@dataclass(frozen=True)
+class Edit:
+    """`action` may be empty. `frequency` is an hour, if given. `stops` are the cells that name stops."""
+
+    position: int
+    action: str
+    line: str
+    frequency: float | None
+    stops: tuple[str, ...]
+
+
+def plain(name: str) -> str:
+    """Without case, accents and punctuation, which people do not type as the agency does."""
+    letters = unicodedata.normalize("NFKD", name.casefold())
+    return " ".join(re.findall(r"\w+", "".join(c for c in letters if not unicodedata.combining(c))))
+
+
+def is_edits_header(names: Set[str]) -> bool:
+    """Whether a row, as column keys, has the line and anything to do to it."""
+    found = {name for name, others in _ALIASES.items() if names & {name, *others}}
+    return "line" in found and len(found) > 1
+
+
+def read_edits(path: Path) -> tuple[Table, list[Edit]]:
+    """The sound rows. The faults of the others are noted in the table."""
+    table = read_table(path, ["line"], aliases=_ALIASES)
+    blanked = {
+        name: ["" if cell in _DASHES else cell for cell in cells] for name, cells in table.columns.items()
+    }
+    table = replace(table, columns=blanked)
+    if unused := [
+        name for name in table.columns if name not in _ALIASES and not _STOP_COLUMN.fullmatch(name)
+    ]:
+        remedy = "Edits are read from action, line, headway and stops"
+        table.findings.warnings.add(path, None, f"column {some(unused)} is not used", remedy)
+    columns = [table.text(name) for name in table.columns if _STOP_COLUMN.fullmatch(name)]
+    edits = []
+    rows = zip(table.ids("line"), table.text("action"), _frequencies(table), strict=True)
+    for position, (line, word, frequency) in enumerate(rows):
+        action = _WORDS.get(plain(word), "")
+        if word and not action:
+            table.error(position, f"`action` is {quoted(word)}", f"Write one of {', '.join(_ACTIONS)}")
+        elif line and not math.isnan(frequency):
+            stops = tuple(column[position] for column in columns if column[position])
+            edits.append(Edit(position, action, line, frequency or None, stops))
+    return table, edits
+
+
+def _frequencies(table: Table) -> list[float]:
+    """From `headway` or `frequency`: 0 if neither is given, NaN if at fault."""
+    texts = [_without_unit(text) for text in table.text("headway")]
+    minutes = replace(table, columns=table.columns | {"headway": texts}).numbers("headway", blank=math.inf)
+    found = []
+    for position, rate in enumerate(table.numbers("frequency", blank=math.inf).tolist()):
+        given = [float(minutes[position]), 60 / rate if rate else 0.0]
+        given = [
+            h
+            for h, column in zip(given, ("headway", "frequency"), strict=True)
+            if table.text(column)[position]
+        ]
+        if clock := _CLOCK.fullmatch(table.text("headway")[position]):
+            given[0] = 60 * int(clock[1]) + int(clock[2]) + int(clock[3] or 0) / 60
+        if not given:
+            found.append(0.0)
+            continue
+        found.append(math.nan)
+        if not all(headway >= 0 for headway in given):
+            continue
+        if not math.isclose(given[0], given[-1], rel_tol=0.05):
+            table.error(position, "`headway` and `frequency` disagree", "Leave one of them empty")
+        elif not _SHORTEST_HEADWAY <= given[0] <= _LONGEST_HEADWAY:
+            remedy = "Give the minutes between buses, or write `drop` to remove the line"
+            table.error(position, f"the headway comes to {given[0]:g} minutes", remedy)
+        else:
+            found[-1] = 60 / given[0]
+    return found
+
+
+def _without_unit(text: str) -> str:
+    """An untouched cell is returned itself, since a workbook's numbers are marked by their type."""
+    if _CLOCK.fullmatch(text):
+        return ""
+    return _UNIT.sub("", text) or text if _UNIT.search(text) else text

@@ -1,0 +1,1 @@
+"""The formats in which researchers keep their networks: TNTP, LinTim and benchmark files."""

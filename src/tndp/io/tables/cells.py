@@ -1,0 +1,86 @@
+"""A CSV or xlsx file as rows of text, before any of them is known to be the header."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import repeat
+from pathlib import Path
+
+from tndp.errors import Fault, InputError
+from tndp.io.tables.encoding import read_text
+from tndp.io.tables.workbook import read_sheets
+
+HEADER_WITHIN = 50
+SEPARATORS = ",;\t|"
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+
+
+@dataclass(frozen=True)
+class Grid:
+    """One way to read a file: a sheet of a workbook, or text split at one separator."""
+
+    path: Path
+    separator: str = ""
+    text: str = ""
+    sheet: str = ""
+    cells: tuple[list[str], ...] = ()
+
+    def top(self) -> list[list[str]]:
+        """The rows among which a header may be."""
+        if self.sheet:
+            return list(self.cells[:HEADER_WITHIN])
+        lines = self.text.split("\n", HEADER_WITHIN)[:HEADER_WITHIN]
+        return list(self._reader("\n".join(lines)[: csv.field_size_limit()]))
+
+    def rows(self) -> Iterator[list[str]]:
+        """Every row, empty ones too, so that they count as in a spreadsheet."""
+        if self.sheet:
+            yield from self.cells
+            return
+        count = 0
+        try:
+            for row in self._reader(self.text + "\n\0"):
+                if row == ["\0"]:
+                    return
+                count += 1
+                if row and row[-1].endswith("\0"):
+                    count -= 1
+                    break
+                yield row
+        except csv.Error:
+            pass
+        raise InputError(
+            Fault(self.path, count + 1, "a quotation mark is never closed", "Close or remove it")
+        )
+
+    def plain_cells(self, first: int, width: int) -> list[str] | None:
+        """All cells from row `first` on, if each row has `width` and none is quoted: the quick case."""
+        if self.sheet or '"' in self.text:
+            return None
+        lines = self.text.rstrip("\n").split("\n")[first:]
+        if set(map(str.count, lines, repeat(self.separator))) != {width - 1}:
+            return None
+        return self.separator.join(lines).split(self.separator)
+
+    def _reader(self, text: str) -> Iterator[list[str]]:
+        return csv.reader(io.StringIO(text), delimiter=self.separator, skipinitialspace=True)
+
+
+def read_grids(path: Path) -> list[Grid]:
+    """Each way in which the file might hold a table."""
+    if path.is_file():
+        with path.open("rb") as file:
+            start = file.read(4)
+        if start == b"PK\3\4":
+            return [Grid(path, sheet=name, cells=cells) for name, cells in read_sheets(path).items()]
+        if start == _OLD_EXCEL:
+            raise InputError(
+                Fault(path, None, "this is an old or locked Excel file", "Save it as xlsx or CSV")
+            )
+    text = read_text(path)
+    stated = re.match(r'"?sep=(.)"?\s*\n', text)
+    return [Grid(path, separator, text) for separator in (stated[1] if stated else SEPARATORS)]

@@ -1,0 +1,1 @@
+"""Generalised cost, buses, coverage, accessibility and crowding: one definition of each."""

@@ -1,0 +1,99 @@
+"""Who keeps their service: the measures that a design guards and a comparison reports."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from tndp.measures.results import Evaluation
+from tndp.model import Instance, Line
+from tndp.model.instance import Floats
+
+NEAR_KM = 0.4
+"""A stop this near, in a straight line, serves as well."""
+
+LEAST_DEPARTURES = 2.0
+REMOTE_KM, REMOTE_SHARE = 1.0, 0.75
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Needs:
+    """Each of the nodes `stops` needs a node nearby with `least` departures an hour.
+
+    The nodes near stop `k`, itself among them, are `near[start[k]:start[k + 1]]`.
+    """
+
+    stops: NDArray[np.intp]
+    least: Floats
+    start: NDArray[np.intp]
+    near: NDArray[np.intp]
+
+    def met(self, departures: Floats) -> NDArray[np.bool_]:
+        """Which of the stops have what they need."""
+        if not len(self.stops):
+            return np.zeros(0, bool)
+        return np.maximum.reduceat(departures[self.near], self.start[:-1]) >= self.least
+
+
+def calls(stops: tuple[int, ...]) -> list[int]:
+    """The nodes at which a direction counts as a departure, each once. Its last stop counts too."""
+    return list(dict.fromkeys(stops))
+
+
+def departures(instance: Instance, plan: Iterable[Line]) -> Floats:
+    """Departures an hour at each node, of all directions of `plan` and of the fixed lines."""
+    return bus_departures(instance, (*plan, *instance.fixed_lines))
+
+
+def bus_departures(instance: Instance, plan: Iterable[Line]) -> Floats:
+    """Departures an hour at each node, of `plan` alone."""
+    total = np.zeros(len(instance.nodes.ids))
+    for line in plan:
+        for direction in line.directions:
+            total[calls(direction.stops)] += direction.frequency
+    return total
+
+
+def km_to_service(instance: Instance, plan: Iterable[Line]) -> Floats:
+    """From each node to the nearest one at which a line of `plan` or a fixed line calls; NaN if none does."""
+    xy, served = instance.nodes.xy, departures(instance, plan) > 0
+    return KDTree(xy[served]).query(xy)[0] if served.any() else np.full(len(xy), np.nan)
+
+
+def stop_needs(instance: Instance, today: Sequence[Line]) -> Needs:
+    """What keeps each of today's bus stops: two departures an hour, or as many as today if that is fewer."""
+    stops = np.flatnonzero(bus_departures(instance, today))
+    return _needs(instance, stops, np.minimum(departures(instance, today)[stops], LEAST_DEPARTURES))
+
+
+def remote_needs(instance: Instance, today: Sequence[Line], share: float = REMOTE_SHARE) -> Needs:
+    """Stops far from every connector, whose riders the demand does not know, need `share` of their buses."""
+    buses, xy = bus_departures(instance, today), instance.nodes.xy
+    stops = np.flatnonzero(buses)
+    if len(instance.connectors.node):
+        stops = stops[KDTree(xy[instance.connectors.node]).query(xy[stops])[0] > REMOTE_KM]
+    return _needs(instance, stops, share * buses[stops])
+
+
+def stops_kept(instance: Instance, before: Sequence[Line], after: Sequence[Line]) -> float:
+    """The share of the bus stops `before` that are still served; 1 if there were none."""
+    met = stop_needs(instance, before).met(departures(instance, after))
+    return float(met.mean()) if len(met) else 1.0
+
+
+def worst_zone(before: Evaluation, after: Evaluation) -> float:
+    """The highest ratio of a zone's mean trip after to before."""
+    known = before.zone_minutes > 0
+    return float((after.zone_minutes[known] / before.zone_minutes[known]).max()) if known.any() else 1.0
+
+
+def _needs(instance: Instance, stops: NDArray[np.intp], least: Floats) -> Needs:
+    xy = instance.nodes.xy
+    near = KDTree(xy).query_ball_point(xy[stops], NEAR_KM + _ROUNDING, return_sorted=True)
+    start = np.cumsum([0, *map(len, near)])
+    return Needs(stops, least - _ROUNDING, start, np.array([n for nodes in near for n in nodes], np.intp))

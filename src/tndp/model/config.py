@@ -1,0 +1,317 @@
+"""Every setting, with its default and meaning. The config reference is generated from these models."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Literal, Self
+
+from pydantic import (
+    BeforeValidator,
+    Field,
+    ValidationError,
+    WrapValidator,
+    create_model,
+    field_validator,
+    model_validator,
+)
+from pydantic_core import PydanticCustomError
+
+from tndp.model.experiments import Calibrations, Sensitivity
+from tndp.model.section import Section as _Section
+from tndp.study.algorithms import ALGORITHMS
+
+MAX_ZONES, MAX_NODES, MAX_LINES = 20_000, 500_000, 20_000
+
+# Each algorithm brings its name and its own section, which a type checker cannot see.
+if TYPE_CHECKING:
+    AlgorithmName = str
+    _AlgorithmSections = _Section
+else:
+    AlgorithmName = Literal[*ALGORITHMS]
+    _AlgorithmSections = create_model(
+        "_AlgorithmSections",
+        __base__=_Section,
+        **{name: (kind.Settings, kind.Settings()) for name, kind in ALGORITHMS.items()},
+    )
+
+
+class CitySettings(_Section):
+    """Where the instance comes from."""
+
+    source: Literal["generated", "rome", "folder"] = Field(
+        "generated", description="`generated`, `rome` (from public data), or `folder` (in `path`)."
+    )
+    path: str | None = Field(None, description="The instance folder, for `source: folder`.")
+    seed: int = Field(1, ge=0, description="Seed of the generated city.")
+    zones: int = Field(
+        128, ge=8, le=MAX_ZONES, description="Zones of the generated city; its streets grow with them."
+    )
+    rome_zones: int = Field(450, ge=8, le=2500, description="Zones of Rome, clustered from its precincts.")
+    rome_decay: float = Field(
+        0.13,
+        ge=0,
+        description="How fast Rome's trips fall with distance, per km. [Fitted](data.md#calibration).",
+    )
+
+    @model_validator(mode="after")
+    def _path_goes_with_folder(self) -> Self:
+        if (self.source == "folder") != (self.path is not None):
+            raise ValueError("`source: folder` and `path` go together")
+        return self
+
+
+class ModelSettings(_Section):
+    """What riders and the operator pay, and the limits on lines."""
+
+    walk_weight: float = Field(2, gt=0, description="Cost of a minute's walk, in minutes on board.")
+    wait_weight: float = Field(1, gt=0, description="Cost of a minute's wait, in minutes on board.")
+    headway_fraction: float = Field(0.5, gt=0, description="Mean wait as a share of the combined headway.")
+    transfer_penalty: float = Field(5, ge=0, description="Minutes charged for a transfer (p_t).")
+    unsatisfied_penalty: float = Field(
+        150, gt=0, description="Minutes charged for a trip with no path or a dearer one than this (p_u)."
+    )
+    operator_weight: float = Field(1, ge=0, description="Weight of the operator's cost (W1).")
+    user_weight: float = Field(1, ge=0, description="Weight of the riders' cost (W2).")
+    unsatisfied_weight: float = Field(1, ge=0, description="Weight of unsatisfied demand (W3).")
+    value_of_time: float = Field(3, ge=0, description="Cost of a rider's hour on board (C_u).")
+    cost_per_km: float = Field(2.5, ge=0, description="Cost of a vehicle-km (C_km).")
+    cost_per_hour: float = Field(30, ge=0, description="Cost of a vehicle-hour (C_h).")
+    overload_penalty: float = Field(
+        0, ge=0, description="Cost of a passenger-km above a bus line's capacity."
+    )
+    vehicle_capacity: float = Field(90, gt=0, description="Places in a bus (C_v).")
+    load_factor: float = Field(1, gt=0, description="Share of the places that may be filled (fc_max).")
+    crowding_exponent: float = Field(
+        2, gt=0, description="With `--crowding`: the lower, the sooner a filling bus makes riders wait (β)."
+    )
+    crowding_rounds: int | None = Field(
+        None,
+        ge=1,
+        description="With `--crowding`: most rounds. By default 40 to 2,000, fewer in a larger city.",
+    )
+    fixed_capacity: dict[str, Annotated[float, Field(gt=0)]] = Field(
+        {},
+        description="With `--crowding`: places in a vehicle of a fixed line, by its name or mode, "
+        "as in `{metro: 1200}`. Other fixed lines never fill.",
+    )
+    min_frequency: float = Field(3, gt=0, description="Fewest buses an hour on a line (f_min).")
+    max_frequency: float = Field(30, gt=0, description="Most buses an hour on a line (f_max).")
+    min_length: float = Field(3, ge=0, description="Shortest direction of a designed line, km (L_min).")
+    max_length: float = Field(25, gt=0, description="Longest direction of a designed line, km (L_max).")
+    frequency_rounds: int = Field(3, ge=2, description="Most assignments in one evaluation.")
+    frequency_tolerance: float = Field(
+        0.01, ge=0, description="Stop sooner once the summed change in frequency is below this share."
+    )
+
+    @model_validator(mode="after")
+    def _limits_in_order(self) -> Self:
+        self._check_order("min_frequency", "max_frequency")
+        self._check_order("min_length", "max_length")
+        return self
+
+    def __hash__(self) -> int:
+        """A config may be the key of a cache, and pydantic cannot hash a mapping."""
+        return hash(tuple(value for _, value in self if not isinstance(value, dict)))
+
+
+class RouteSettings(_Section):
+    """The pool of candidate routes."""
+
+    a: int = Field(100, ge=0, description="Direct routes between the heaviest zone pairs.")
+    b: int = Field(338, ge=0, description="Routes between hubs, along the corridors where flow gathers.")
+    c: int = Field(99, ge=0, description="Existing lines, busiest first.")
+    max_detour: float = Field(
+        1.5, ge=1, description="Running time of a new or edited route over the quickest between its ends."
+    )
+    max_overlap: float = Field(
+        0.8, gt=0, le=1, description="A route that shares more than this with another is a repeat."
+    )
+
+
+class SearchSettings(_Section):
+    """The budget of the searches that have a population, and what every plan must keep."""
+
+    population: int = Field(50, ge=2, description="Particles of PSO, individuals of the GA, or ants.")
+    iterations: int = Field(100, ge=1, description="Their iterations; raising it continues a run.")
+    keep_lines: tuple[str, ...] = Field(
+        (), description="Existing bus lines that every plan holds; they count towards its lines."
+    )
+    max_fleet: int | None = Field(None, ge=1, description="Most buses that a plan may need.")
+    start_from_existing: bool = Field(False, description="Start from the busiest existing lines.")
+
+
+class ComparisonSettings(_Section):
+    """The page that compares two networks."""
+
+    base_map: str = Field(
+        "https://tile.openstreetmap.org/{z}/{x}/{y}.png",
+        pattern=r"^https?://.*\{z\}",
+        description="Tiles of the base map, fetched only when a reader turns it on.",
+    )
+    base_map_credit: str = Field("© OpenStreetMap contributors", description="Shown with the base map.")
+
+
+def _as_share(value: object) -> object:
+    """Read 90% as 0.9, and 90 too: nobody plans for ninety times today's money."""
+    if isinstance(value, bool):
+        raise ValueError("give a share of today's, as 90% or 0.9")
+    text = str(value).strip()
+    try:
+        number = float(text.removesuffix("%").replace(",", "."))
+    except ValueError:
+        raise ValueError("give a share of today's, as 90% or 0.9") from None
+    if isinstance(value, str) and not text.endswith("%") and 3 <= number < 10:
+        raise ValueError(f"{text} may mean {text}% or {100 * number:g}%: write the percent sign")
+    return number / 100 if text.endswith("%") or number >= 10 else number
+
+
+_Share = Annotated[float, BeforeValidator(_as_share)]
+
+
+def _name_in_words(name: object, check: Callable[[object], str]) -> str:
+    try:
+        return check(name)
+    except ValidationError:
+        raise PydanticCustomError(
+            "folder_name",
+            "It names a folder: start with a letter or digit, and use only letters, digits, "
+            "`_`, `-` and `.`, as in my-city",
+        ) from None
+
+
+_FolderName = Annotated[str, Field(pattern=r"^\w[\w.-]*$"), WrapValidator(_name_in_words)]
+
+
+class DesignSettings(_Section):
+    """The planner's question, for `tndp design`. `null` turns a guard off. See [designing](design.md)."""
+
+    budget: _Share = Field(
+        1.0, gt=0, lt=10, description="Cap on bus-hours, km and buses, as a share of today's: `0.9` or `90%`."
+    )
+    buses: int | None = Field(None, ge=1, description="If given, the only cap, in place of `budget`.")
+    frequencies_only: bool = Field(False, description="Change headways, and no route.")
+    max_changes: int | None = Field(
+        None, ge=0, description="Most routes that may go, and most that may be new."
+    )
+    keep: tuple[str, ...] = Field((), description="Today's lines that keep their stops and frequency.")
+    keep_stops: tuple[str, ...] = Field((), description="Today's lines whose headway alone may change.")
+    feeder: str | None = Field(
+        None, description="A station's id or name: redesign only the lines around it, as its feeders."
+    )
+    feeder_km: float = Field(3, gt=0, description="With `feeder`: the district's radius.")
+    seed: int = Field(1, ge=0, description="Seed of the search.")
+    cores: int | None = Field(
+        None, ge=1, description="Processes; the result is the same for any. `null` is as many as help."
+    )
+    moves: int | None = Field(
+        None,
+        ge=1,
+        description="The effort: changes of route to try. `null` is 500 for each of today's lines.",
+    )
+    stops_kept: _Share | None = Field(
+        0.95, ge=0, le=1, description="Guard: least share of today's stops kept."
+    )
+    worst_zone: _Share | None = Field(
+        1.1, ge=1, lt=10, description="Guard: most that a zone's mean trip may cost: `110%` of today's."
+    )
+    remote_stops: _Share | None = Field(
+        0.75,
+        ge=0,
+        le=1,
+        description="Guard: least share of today's buses near a stop that the demand does not reach.",
+    )
+    guard_unsatisfied: bool = Field(True, description="Guard: no more unsatisfied trips than today.")
+    guard_overload: bool = Field(True, description="Guard: no more overloaded passenger-km than today.")
+    budgets: tuple[Annotated[_Share, Field(gt=0, lt=10)], ...] = Field(
+        (),
+        description="The workflow makes a design for each of these, in place of `budget`, and their curve.",
+    )
+
+
+class BenchmarkLimits(_Section):
+    """The route sets allowed on one benchmark network, and the budget of a run."""
+
+    routes: int = Field(ge=2, description="Routes in a set.")
+    min_nodes: int = Field(ge=2, description="Fewest nodes in a route.")
+    max_nodes: int = Field(ge=2, description="Most nodes in a route.")
+    evaluations: int = Field(ge=1, description="Moves that a run for the riders' end tries.")
+    front_evaluations: int | None = Field(
+        None, ge=0, description="Moves of the search for the front: `evaluations` if not set, 0 for no front."
+    )
+    network: str | None = Field(
+        None, description="A public network's name, or the path of one's files; else the instance's name."
+    )
+
+    @property
+    def front_budget(self) -> int:
+        return self.evaluations if self.front_evaluations is None else self.front_evaluations
+
+    @model_validator(mode="after")
+    def _limits_in_order(self) -> Self:
+        self._check_order("min_nodes", "max_nodes")
+        return self
+
+
+class BenchmarkSettings(_Section):
+    """The literature's benchmark. If set, the workflow runs it for each seed, in place of a city."""
+
+    instances: dict[_FolderName, BenchmarkLimits] = Field(
+        min_length=1, description="The limits and budgets, under the name that the results get."
+    )
+    published: str | None = Field(
+        None, description="A table of pairs to set the fronts beside: its path, also under `$TNDP_DATA`."
+    )
+
+
+class Config(_AlgorithmSections):
+    """A whole experiment: one search for each number of lines, algorithm and seed."""
+
+    name: _FolderName = Field("default", description="Results go to `results/<name>/`.")
+    lines: tuple[Annotated[int, Field(ge=1, le=MAX_LINES)], ...] = Field(
+        (40, 55, 85, 110, 130), min_length=1, description="The scenarios: bus lines in a plan."
+    )
+    algorithms: tuple[AlgorithmName, ...] = Field(
+        ("pso", "ga"), min_length=1, description=f"Any of `{'`, `'.join(ALGORITHMS)}`."
+    )
+    seeds: tuple[Annotated[int, Field(ge=0)], ...] = Field(
+        (1,), min_length=1, description="One run of each search for each seed."
+    )
+    city: CitySettings = CitySettings()
+    model: ModelSettings = ModelSettings()
+    routes: RouteSettings = RouteSettings()
+    search: SearchSettings = SearchSettings()
+    comparison: ComparisonSettings = ComparisonSettings()
+    design: DesignSettings = DesignSettings()
+    alternatives: dict[_FolderName, DesignSettings] | None = Field(
+        None,
+        description="If set, the workflow makes [these designs](design.md#alternatives) in place of the one: "
+        "each has a name, and the keys of `design` that it changes.",
+    )
+    study: bool = Field(True, description="Whether the workflow runs the paper's searches beside the design.")
+    benchmarks: BenchmarkSettings | None = Field(
+        None, description="If set, run the literature's [benchmark](benchmarks.md) and no city."
+    )
+    calibrations: Calibrations | None = Field(
+        None, description="If set, only [fit settings](data.md#calibration) to the existing network."
+    )
+    sensitivity: Sensitivity | None = Field(
+        None,
+        description="If set, run PSO and the GA in [variants](study.md#sensitivity), in place of the study.",
+    )
+
+    @field_validator("alternatives")
+    @classmethod
+    def _one_design_each(cls, given: dict[str, DesignSettings] | None) -> dict[str, DesignSettings] | None:
+        for name, wishes in (given or {}).items():
+            if wishes.budgets:
+                raise ValueError(f"{name} has `budgets`, but an alternative has one `budget`")
+            if wishes.buses and "budget" in wishes.model_fields_set:
+                raise ValueError(f"{name} has both `budget` and `buses`")
+        return given
+
+    @field_validator("lines", "algorithms", "seeds")
+    @classmethod
+    def _no_repeats(cls, values: tuple[object, ...]) -> tuple[object, ...]:
+        if len(set(values)) < len(values):
+            raise ValueError("a value is listed twice")
+        return values

@@ -1,0 +1,1 @@
+"""Edits that a planner makes by hand: name a few stops, and the streets are filled in."""

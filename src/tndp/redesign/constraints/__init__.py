@@ -1,0 +1,1 @@
+"""What a design must keep: a class for each budget, guard and standard."""

@@ -1,0 +1,77 @@
+"""A design beside today's network, with its limits and the check of its gain."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from tndp.measures.coverage import REMOTE_SHARE, bus_departures, remote_needs
+from tndp.measures.resources import resources
+from tndp.model import Instance, Plan
+from tndp.model.config import Config
+from tndp.redesign.constraints.table import budget_caps, guarded
+from tndp.redesign.robustness import Robustness, check_gain
+from tndp.scenario.comparison import TODAY, Comparison, compare_sides
+from tndp.scenario.sides import Network
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """What `tndp.design` returns."""
+
+    plan: Plan
+    comparison: Comparison
+    _robustness: Robustness
+
+    @property
+    def gain(self) -> float:
+        """The share by which trip minutes fall."""
+        return 1 - self.comparison.after.trip_minutes / (self.comparison.before.trip_minutes or 1)
+
+    @property
+    def gain_range(self) -> tuple[float, float]:
+        """The least and the greatest gain on other demand and on slower links."""
+        return self._robustness.gain_range
+
+
+def judge(instance: Instance, plan: Plan, config: Config) -> Design:
+    """Assign today's network and the plan afresh."""
+    today = instance.existing
+    found = compare_sides(Network(instance, today, TODAY), Network(instance, plan, "the design"), config)
+    return Design(plan, found, check_gain(instance, today, plan, config.model, config.design.seed))
+
+
+def design_record(design: Design) -> dict[str, Any]:
+    """What a design's summary.json holds beside a comparison's figures."""
+    found, check = design.comparison, design._robustness
+    settings, city = found.config.design, found.instance
+    before, after = found.before.evaluation.terms, found.after.evaluation.terms
+    remote = remote_needs(city, city.existing, settings.remote_stops or REMOTE_SHARE)
+    lost = int((~remote.met(bus_departures(city, design.plan))).sum())
+    today = resources(city.existing)
+    unsatisfied, overload = guarded(settings, today)
+    guards = {
+        "stops_kept": (1.0, found.stops_kept, settings.stops_kept),
+        "worst_zone": (1.0, found.worst_zone, settings.worst_zone),
+        "unsatisfied": (before.unsatisfied, after.unsatisfied, before.unsatisfied if unsatisfied else None),
+        "overloaded_passenger_km": (
+            before.overloaded_passenger_km,
+            after.overloaded_passenger_km,
+            before.overloaded_passenger_km if overload else None,
+        ),
+        "remote_stops_lost": (0, lost, 0 if settings.remote_stops else None),
+    }
+    return {
+        "design": settings.model_dump(mode="json", exclude={"cores", "budgets"}),
+        "gain": design.gain,
+        "budget": dict(zip(today._fields, budget_caps(settings, today), strict=True)),
+        "guards": {
+            name: dict(zip(("before", "after", "limit"), row, strict=True)) for name, row in guards.items()
+        },
+        "remote_stops": len(remote.stops),
+        "robustness": {
+            "gain_range": design.gain_range,
+            "other_demand": [each._asdict() for each in check.other_demand],
+            "slowed_links": check.slowed._asdict() | {"bus_hours": check.slowed_bus_hours},
+        },
+    }

@@ -1,0 +1,1 @@
+"""The study's tables, figures and maps."""

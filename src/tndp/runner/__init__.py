@@ -1,0 +1,1 @@
+"""The run loop and the worker processes that every long search uses."""

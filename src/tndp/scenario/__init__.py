@@ -1,0 +1,1 @@
+"""A city loaded once, with its baseline: read a plan, and compare two networks."""

@@ -1,0 +1,139 @@
+"""Set two networks side by side on one city."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from tndp.measures.coverage import REMOTE_KM, remote_needs, worst_zone
+from tndp.measures.evaluator import Evaluator
+from tndp.model import Instance, Line
+from tndp.model.config import Config
+from tndp.network.changes import count_changes
+from tndp.scenario.lines import line_table
+from tndp.scenario.matching import LineChange, match_lines
+from tndp.scenario.places import counts_by_zone, stop_table, zone_table
+from tndp.scenario.sides import Network, Side, measure_side
+from tndp.scenario.trips import Shares, count_trip_changes, shares_by_group
+
+TODAY, PLAN = "today's network", "the plan"
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Two networks, each at its own frequencies, and how they differ.
+
+    `shares` is None with no demand. `lines` has a row for each of `line_changes`. `warnings` say why a figure
+    may mislead, `missing` which measures the data do not allow, and `notes` how the plans were read.
+    """
+
+    config: Config
+    before: Side
+    after: Side
+    stops_kept: float
+    worst_zone: float
+    changed_routes: int
+    shares: Shares | None
+    group_shares: dict[str, Shares]
+    zones: pd.DataFrame
+    stops: pd.DataFrame
+    lines: pd.DataFrame
+    line_changes: tuple[LineChange, ...]
+    warnings: tuple[str, ...]
+    missing: tuple[str, ...]
+    notes: tuple[str, ...] = ()
+
+    @property
+    def instance(self) -> Instance:
+        """The city, with the fixed lines of the network after."""
+        return self.after.instance
+
+
+def compare_networks(
+    instance: Instance,
+    before: Sequence[Line],
+    after: Sequence[Line],
+    config: Config,
+    *,
+    crowding: bool = False,
+) -> Comparison:
+    """Compare a plan with today's lines. Either may be empty; fixed lines in them join the city's."""
+    first, second = Network(*instance._with_plan(before), TODAY), Network(*instance._with_plan(after), PLAN)
+    return compare_sides(first, second, config, crowding=crowding)
+
+
+def compare_sides(first: Network, second: Network, config: Config, *, crowding: bool = False) -> Comparison:
+    """Compare two networks whose cities differ in nothing but their lines."""
+    model, city = config.model, second.instance
+    old = Evaluator(first.instance, model)
+    new = old if first.instance.fixed_lines == city.fixed_lines else Evaluator(city, model)
+    before = measure_side(first, old, model, crowding=crowding)
+    after = measure_side(second, new, model, crowding=crowding)
+    trips = count_trip_changes(
+        city, old.skims(first.lines), new.skims(second.lines), model.unsatisfied_penalty
+    )
+    counts, stops = counts_by_zone(city), stop_table(before, after)
+    line_changes = tuple(match_lines(before.lines, after.lines))
+    shares, lines = trips.shares(), line_table(before, after, line_changes, model)
+    no_demand = "Trip times, gains, losses and crowding are missing: the instance has no trips between zones."
+    return Comparison(
+        config=config,
+        before=before,
+        after=after,
+        stops_kept=float(stops.kept.mean()) if stops.kept.notna().any() else 1.0,
+        worst_zone=worst_zone(before.evaluation, after.evaluation),
+        changed_routes=count_changes(first.lines, second.lines),
+        shares=shares,
+        group_shares=shares_by_group(trips, counts),
+        zones=zone_table(before, after, trips, counts),
+        stops=stops,
+        lines=lines,
+        line_changes=line_changes,
+        warnings=(
+            *_unseen_cuts(first, stops),
+            *(_crowding_notes(before, after) if crowding else _overloads(lines)),
+        ),
+        missing=(*([] if shares else [no_demand]), *after.access.missing),
+    )
+
+
+def _unseen_cuts(before: Network, stops: pd.DataFrame) -> list[str]:
+    """A cut where no zone reaches looks free. An older instance has no warning of that from its import."""
+    far = stops.loc[remote_needs(before.instance, before.lines).stops]
+    cut = far[far.change.str.startswith(("lost", "fewer"))]
+    if cut.empty:
+        return []
+    ended = (cut.buses_an_hour_after == 0).sum()
+    ends = f", and ends at {ended:,} of them" if ended else ""
+    return [
+        f"Service is {'cut' if ended else 'thinned'} at {len(cut):,} of the {len(far):,} stops that lie over "
+        f"{REMOTE_KM:g} km from where any trip starts or ends{ends}. Their riders are not in the data, so "
+        "their loss is in no trip time and any gain is overstated."
+    ]
+
+
+def _overloads(lines: pd.DataFrame) -> list[str]:
+    # A line that the paper's rule has just filled is not overloaded.
+    before, after = ((lines[f"peak_share_of_places_{side}"] > 1.01).sum() for side in ("before", "after"))
+    if not before and not after:
+        return []
+    return [
+        f"Bus lines with more riders than places: {before:,} before, {after:,} after. These figures let "
+        "everyone board. Run tndp compare with --crowding to count the waits for full buses."
+    ]
+
+
+def _crowding_notes(before: Side, after: Side) -> list[str]:
+    old, new = before.crowded, after.crowded
+    if not (old and new):
+        return []
+    notes = list(dict.fromkeys((*old.notes, *new.notes)))
+    if not (old.converged and new.converged):
+        notes.append(
+            f"Some buses run so full that the figures with crowding are rough: the calculation left a gap of "
+            f"{old.gap:.1%} before and {new.gap:.1%} after. The average trip was steady within "
+            f"{max(old.drift, new.drift):.2%}. More model.crowding_rounds narrow both."
+        )
+    return notes

@@ -1,0 +1,47 @@
+"""Estimate what many moves would add to a plan's objective, for much less than evaluating each."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tndp.measures import estimates
+from tndp.measures.evaluator import Evaluator
+from tndp.model import Line, Plan
+from tndp.model.config import ModelSettings
+from tndp.model.instance import Floats
+from tndp.study.algorithms.problem import Move
+
+
+def estimate(evaluator: Evaluator, plan: Plan, moves: Sequence[Move]) -> Floats:
+    """Good for ranking only: a route runs as often as the line that it replaces, and overload is left out."""
+    model, running = evaluator.model, evaluator.evaluate(plan).lines
+    frequency = [line.directions[0].frequency for line in running]
+    changes = [
+        estimates.Move(
+            "", tuple(move), tuple(line.with_frequency(frequency[at]) for at, line in move.items())
+        )
+        for move in moves
+    ]
+    return np.array(
+        [
+            _riders_cost(offer, model)
+            + _operators_cost(offer.move.new, model)
+            - _operators_cost([running[at] for at in offer.move.gone], model)
+            for offer in estimates.Estimator(evaluator, running, changes).offers
+        ]
+    )
+
+
+def _riders_cost(offer: estimates.Offer, model: ModelSettings) -> float:
+    unserved = model.unsatisfied_penalty * offer.unsatisfied
+    minutes = model.user_weight * (offer.minutes - unserved) + model.unsatisfied_weight * unserved
+    return model.value_of_time * minutes / 60
+
+
+def _operators_cost(lines: Sequence[Line], model: ModelSettings) -> float:
+    cost = sum(
+        model.cost_per_km * line.vehicle_km + model.cost_per_hour * line.vehicle_hours for line in lines
+    )
+    return model.operator_weight * cost

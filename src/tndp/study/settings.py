@@ -1,0 +1,25 @@
+"""Which settings a search reads. The workflow imports this on every parse, so it stays light."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from tndp.model.config import Config
+from tndp.study.algorithms import ALGORITHMS
+from tndp.study.algorithms.problem import Effort
+
+
+def effort(config: Config, algorithm: str) -> Effort:
+    """The budget of a run of `algorithm`."""
+    shared = Effort(config.search.population * config.search.iterations, config.search.population)
+    return ALGORITHMS[algorithm].own_effort(getattr(config, algorithm)) or shared
+
+
+def run_settings(config: Config, algorithm: str) -> dict[str, Any]:
+    """The part of the config that a run of `algorithm` depends on."""
+    settings = config.model_dump(mode="json", include={"model", "search", algorithm})
+    if ALGORITHMS[algorithm].own_effort(getattr(config, algorithm)):
+        del settings["search"]["iterations"]
+    if ALGORITHMS[algorithm].edits_routes:
+        settings["routes"] = config.routes.model_dump(mode="json", exclude={"a", "b", "c"})
+    return {key: settings[key] for key in ("model", "search", algorithm, "routes") if key in settings}
