@@ -6,7 +6,8 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from tndp.study.algorithms.ants import Ants, AntSettings, walk
+from tndp.model.algorithms import AntSettings
+from tndp.study.algorithms.ants import Ants, walk
 from tndp.study.algorithms.problem import Problem
 
 

@@ -3,12 +3,12 @@
 import sys
 from pathlib import Path
 
+from tndp.api.design_folder import design_into
 from tndp.io.atomic import write_text
 from tndp.io.native.config_file import with_design
 from tndp.io.native.instance import read_instance
 from tndp.model.config import Config
 from tndp.redesign.constraints.table import NoDesign
-from tndp.report.design.outputs import design_into
 from tndp.report.design.series import NO_DESIGN
 from tndp.runner.progress import logged
 from tndp.workflow.jobs import Job, folder_of, run_job

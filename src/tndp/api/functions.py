@@ -92,9 +92,9 @@ def design(
 
     With `out`, the lines, the page and the tables are written there, and a run that was cut off resumes.
     """
+    from tndp.api.design_folder import design_into
     from tndp.redesign.result import judge
     from tndp.redesign.solve import find_design
-    from tndp.report.design.outputs import design_into
 
     config = with_design(config or Config(), wishes)
     if out is None:

@@ -9,10 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tndp.errors import Fault, InputError
+from tndp.errors import Fault, InputError, some
 from tndp.io.atomic import atomic_path
 from tndp.io.geo import geo_library
-from tndp.io.tables.findings import some
 from tndp.io.tables.numbers import format_number
 from tndp.io.tables.trips import Cells
 

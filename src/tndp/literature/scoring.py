@@ -10,8 +10,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
-from tndp.errors import TndpError
-from tndp.io.tables.findings import some
+from tndp.errors import TndpError, some
 from tndp.io.tables.numbers import format_number
 from tndp.literature.network import TRANSFER_MINUTES, Network, Route, cut_off
 from tndp.literature.route_sets import RouteSet

@@ -16,9 +16,9 @@ from pydantic import (
 )
 from pydantic_core import PydanticCustomError
 
+from tndp.model.algorithms import SECTIONS
 from tndp.model.experiments import Calibrations, Sensitivity
 from tndp.model.section import Section as _Section
-from tndp.study.algorithms import ALGORITHMS
 
 MAX_ZONES, MAX_NODES, MAX_LINES = 20_000, 500_000, 20_000
 
@@ -27,11 +27,11 @@ if TYPE_CHECKING:
     AlgorithmName = str
     _AlgorithmSections = _Section
 else:
-    AlgorithmName = Literal[*ALGORITHMS]
+    AlgorithmName = Literal[*SECTIONS]
     _AlgorithmSections = create_model(
         "_AlgorithmSections",
         __base__=_Section,
-        **{name: (kind.Settings, kind.Settings()) for name, kind in ALGORITHMS.items()},
+        **{name: (kind, kind()) for name, kind in SECTIONS.items()},
     )
 
 
@@ -271,7 +271,7 @@ class Config(_AlgorithmSections):
         (40, 55, 85, 110, 130), min_length=1, description="The scenarios: bus lines in a plan."
     )
     algorithms: tuple[AlgorithmName, ...] = Field(
-        ("pso", "ga"), min_length=1, description=f"Any of `{'`, `'.join(ALGORITHMS)}`."
+        ("pso", "ga"), min_length=1, description=f"Any of `{'`, `'.join(SECTIONS)}`."
     )
     seeds: tuple[Annotated[int, Field(ge=0)], ...] = Field(
         (1,), min_length=1, description="One run of each search for each seed."

@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 from collections.abc import Iterator, Sequence
 
-from tndp.io.tables.findings import quoted, some
+from tndp.errors import quoted, some
 from tndp.model import Instance
 from tndp.model.config import Config
 

@@ -8,6 +8,7 @@ import struct
 from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from itertools import count
 from typing import Any
 
 
@@ -103,3 +104,16 @@ def unpack_line(packed: list[Any]) -> Line:
 
 def _digest(parts: Iterable[bytes]) -> bytes:
     return hashlib.blake2b(b"".join(sorted(parts)), digest_size=16).digest()
+
+
+def distinct_names(names: Iterable[str]) -> list[str]:
+    """The names, with `~2`, `~3` and so on after those that repeat."""
+    wanted = [name.strip() for name in names]
+    taken, seen, result = set(wanted), set(), []
+    for name in wanted:
+        if name in seen:
+            name = next(new for number in count(2) if (new := f"{name}~{number}") not in taken)
+            taken.add(name)
+        seen.add(name)
+        result.append(name)
+    return result

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from tndp.io.native.lines import distinct_names
 from tndp.model import Instance, Line, Plan
+from tndp.model.lines import distinct_names
 from tndp.network.edits import RouteEditor
 from tndp.network.rules import comes_back
 

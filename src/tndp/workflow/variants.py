@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from tndp.errors import Fault, InputError
 from tndp.io.native.config_file import parse_config
+from tndp.model.algorithms import SECTIONS as ALGORITHMS
 from tndp.model.config import Config
-from tndp.study.algorithms import ALGORITHMS
 
 _SECTIONS = ("city", "model", "routes", "search", *ALGORITHMS)
 _RESERVED = ("claim", "lines", "seed", "baseline", "paper", "value", "holds", "verdict")

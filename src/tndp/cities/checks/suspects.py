@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tndp.cities.checks.reach import cut_off_nodes, dead_ends_for_buses, least_costs
-from tndp.errors import Fault
-from tndp.io.tables.findings import some
+from tndp.errors import Fault, some
 from tndp.model import Instance, Links, Nodes
 from tndp.model.config import ModelSettings
 from tndp.model.instance import Floats

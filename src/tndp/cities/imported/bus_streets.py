@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from tndp.io.native.lines import distinct_names
 from tndp.io.osm.streets import Streets
 from tndp.model import Nodes
+from tndp.model.lines import distinct_names
 from tndp.network.geometry.distance import PAIR, reach, shortest_arcs, without_shortcuts
 from tndp.network.geometry.merging import merge_nearby
 from tndp.network.geometry.paths import graph_of

@@ -16,12 +16,12 @@ from tndp.cities.imported.bus_streets import add_streets
 from tndp.cities.imported.footpaths import Footpaths, connect, walking_links
 from tndp.cities.imported.stop_zones import stop_zones
 from tndp.cities.imported.travel import TravelSources, check_city_size, given_zones, read_travel
+from tndp.errors import some
 from tndp.io.gtfs.links import at_link_lengths, bus_links, bus_speed, on_courses
 from tndp.io.gtfs.network import read_network
 from tndp.io.gtfs.window import Window
 from tndp.io.osm.streets import read_streets
 from tndp.io.summary import Summary
-from tndp.io.tables.findings import some
 from tndp.model import Instance, Line, Links, Nodes, Zones
 from tndp.network.geometry.distance import PAIR
 from tndp.network.geometry.merging import merged_stops

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from tndp.cities.imported.footpaths import Footpaths, connect
+from tndp.errors import some
 from tndp.io.gtfs.network import FeedNetwork
 from tndp.io.gtfs.patterns import Service
 from tndp.io.native.instance_tables import own_zones
 from tndp.io.summary import Summary
-from tndp.io.tables.findings import some
 from tndp.model import Connectors, Demand, Nodes, Zones
 
 

@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 from scipy.cluster.vq import kmeans2
 
 from tndp.cities.imported.columns import Columns
-from tndp.errors import Fault, InputError
+from tndp.errors import Fault, InputError, some
 from tndp.io.geo import geo_library
 from tndp.io.summary import Summary
-from tndp.io.tables.findings import Findings, some
+from tndp.io.tables.findings import Findings
 from tndp.io.tables.numbers import format_number
 from tndp.io.tables.table import Table, column_key, read_table
 from tndp.model import Nodes

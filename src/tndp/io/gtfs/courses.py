@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from tndp.errors import some
 from tndp.io.gtfs.shapes import Shape, read_shapes
 from tndp.io.gtfs.stop_times import interpolated
 from tndp.io.gtfs.timetable import Timetable
 from tndp.io.gtfs.window import Window
 from tndp.io.summary import Summary
-from tndp.io.tables.findings import some
 from tndp.model import Nodes
 from tndp.model.instance import Floats, flat_map
 from tndp.network.geometry.distance import PAIR, km_between

@@ -14,8 +14,8 @@ from tndp.errors import TndpError
 from tndp.io.atomic import atomic_path
 from tndp.io.gtfs.frequencies import UNROUNDED_HEADWAY
 from tndp.io.gtfs.shapes import km_along
-from tndp.io.native.lines import distinct_names
 from tndp.model import Direction, Instance, Line
+from tndp.model.lines import distinct_names
 from tndp.network.geometry.polylines import polyline
 
 # A plan is for one hour and has no dates. The feed repeats that hour all day, every day, in fixed years, so

@@ -16,10 +16,9 @@ from typing import IO
 
 import pandas as pd
 
-from tndp.errors import Fault, InputError
+from tndp.errors import Fault, InputError, some
 from tndp.io.tables.cells import HEADER_WITHIN, SEPARATORS
 from tndp.io.tables.encoding import bare_utf16
-from tndp.io.tables.findings import some
 from tndp.io.tables.table import column_key
 
 MAX_UNPACKED_BYTES = 4 * 10**9

@@ -11,9 +11,9 @@ from scipy.spatial import KDTree
 
 from tndp.io.gtfs.likeness import end_gap, overlap
 from tndp.io.gtfs.patterns import Route, Service
-from tndp.io.native.lines import distinct_names
 from tndp.model import Direction, Line
 from tndp.model.instance import Floats
+from tndp.model.lines import distinct_names
 
 # The gaps at both ends together, as a share of the longer run.
 _WIDEST_GAP = 0.4

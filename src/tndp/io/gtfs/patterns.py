@@ -9,17 +9,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from tndp.errors import TndpError
+from tndp.errors import TndpError, some
 from tndp.io.gtfs.courses import find_courses, shaped_hops
 from tndp.io.gtfs.export import AGENCY_ID
 from tndp.io.gtfs.faults import tidy
 from tndp.io.gtfs.through import Flow, Pattern, join_through
 from tndp.io.gtfs.timetable import Timetable
 from tndp.io.gtfs.window import Window
-from tndp.io.native.lines import distinct_names
 from tndp.io.summary import Summary
-from tndp.io.tables.findings import some
 from tndp.model import Direction, Nodes
+from tndp.model.lines import distinct_names
 from tndp.network.geometry.merging import merge_nearby
 
 

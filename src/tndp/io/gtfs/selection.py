@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from tndp.errors import Fault, InputError, TndpError
+from tndp.errors import Fault, InputError, TndpError, some
 from tndp.io.gtfs.calendars import Calendar, describe_days, read_calendar, typical_day
 from tndp.io.gtfs.courses import follow_shapes
 from tndp.io.gtfs.duplicates import without_duplicates
@@ -18,7 +18,7 @@ from tndp.io.gtfs.timetable import Timetable, find_zone, read_timetable
 from tndp.io.gtfs.trips import read_trips, time_zones
 from tndp.io.gtfs.window import HOUR, LATEST, Window
 from tndp.io.summary import Summary
-from tndp.io.tables.findings import Findings, some
+from tndp.io.tables.findings import Findings
 
 _MORNING_PEAK = Window(7 * HOUR, 9 * HOUR)
 

@@ -9,8 +9,8 @@ import json
 
 from pydantic import BaseModel
 
+from tndp.model.algorithms import SECTIONS as ALGORITHMS
 from tndp.model.config import Config
-from tndp.study.algorithms import ALGORITHMS
 
 _HEAD = """# Config reference
 

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 import re
-import unicodedata
 from collections.abc import Set
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
-from tndp.errors import TndpError
-from tndp.io.tables.findings import quoted, some
+from tndp.errors import quoted, some
 from tndp.io.tables.table import Table, read_table
+from tndp.model import Instance, Line
+from tndp.network.sketch.edits import Sketch
+from tndp.network.sketch.request import Edit, EditError, plain
 
 _ALIASES = {
     "action": ("edit", "change", "what"),
@@ -35,31 +36,6 @@ _UNIT = re.compile(r"^every\s+|\s*(min(ute)?s?\.?|['′])$", re.IGNORECASE)
 _CLOCK = re.compile(r"0?([01]):([0-5]\d)(?::([0-5]\d))?")
 _DASHES = ("-", "–", "—")
 _SHORTEST_HEADWAY, _LONGEST_HEADWAY = 0.5, 1440
-
-
-class EditError(TndpError):
-    """Why one row cannot be applied."""
-
-    def __init__(self, problem: str, remedy: str) -> None:
-        super().__init__(f"{problem}. {remedy}.")
-        self.problem, self.remedy = problem, remedy
-
-
-@dataclass(frozen=True)
-class Edit:
-    """`action` may be empty. `frequency` is an hour, if given. `stops` are the cells that name stops."""
-
-    position: int
-    action: str
-    line: str
-    frequency: float | None
-    stops: tuple[str, ...]
-
-
-def plain(name: str) -> str:
-    """Without case, accents and punctuation, which people do not type as the agency does."""
-    letters = unicodedata.normalize("NFKD", name.casefold())
-    return " ".join(re.findall(r"\w+", "".join(c for c in letters if not unicodedata.combining(c))))
 
 
 def is_edits_header(names: Set[str]) -> bool:
@@ -128,3 +104,17 @@ def _without_unit(text: str) -> str:
     if _CLOCK.fullmatch(text):
         return ""
     return _UNIT.sub("", text) or text if _UNIT.search(text) else text
+
+
+def apply_edits(path: Path, instance: Instance) -> tuple[tuple[Line, ...], list[str]]:
+    """All lines after the edits, fixed ones too, and notes. One InputError lists every row at fault."""
+    table, edits = read_edits(path)
+    sketch = Sketch(instance)
+    for edit in edits:
+        try:
+            sketch.apply(edit)
+        except EditError as error:
+            table.error(edit.position, error.problem, error.remedy)
+    table.raise_errors()
+    warnings = [str(replace(fault, file=path.name)) for fault in table.findings.warnings]
+    return tuple(sketch.lines.values()), warnings + (sketch.notes or ["The table holds no edits."])

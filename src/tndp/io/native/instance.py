@@ -7,7 +7,7 @@ from typing import Any
 
 import yaml
 
-from tndp.errors import Fault, InputError
+from tndp.errors import Fault, InputError, quoted
 from tndp.io.native import instance_tables as tables
 from tndp.io.native.bends import read_bends, write_bends
 from tndp.io.native.folder import atomic_files
@@ -15,7 +15,7 @@ from tndp.io.native.lines import parse_lines, write_lines
 from tndp.io.native.merged_stops import read_merged_stops, write_merged_stops
 from tndp.io.native.people import is_people_file, read_people, write_people
 from tndp.io.tables.encoding import read_text
-from tndp.io.tables.findings import Findings, quoted
+from tndp.io.tables.findings import Findings
 from tndp.io.tables.table import write_table
 from tndp.model import Instance, Line
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from tndp.errors import Fault, InputError
-from tndp.io.tables.findings import Findings, quoted
+from tndp.errors import Fault, InputError, quoted
+from tndp.io.tables.findings import Findings
 from tndp.io.tables.table import Table, as_spelt_in, read_table
 from tndp.io.tables.trips import read_trips
 from tndp.model import Connectors, Demand, Links, Nodes, Zones

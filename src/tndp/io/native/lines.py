@@ -10,10 +10,12 @@ from dataclasses import replace
 from itertools import count, pairwise
 from pathlib import Path
 
-from tndp.io.tables.findings import Findings, quoted, some
+from tndp.errors import quoted, some
+from tndp.io.tables.findings import Findings
 from tndp.io.tables.numbers import format_number
 from tndp.io.tables.table import Table, read_table, write_table
 from tndp.model import Direction, Instance, Line, Links, Nodes
+from tndp.model.lines import distinct_names
 
 COLUMNS = ("line", "direction", "mode", "fixed", "frequency", "stops", "minutes")
 # Written only if some line needs them, so that other files stay as earlier releases wrote them.
@@ -160,16 +162,3 @@ def _timed_by_links(direction: Direction, links: Links) -> bool:
         pair in links.index and links.bus_minutes[links.index[pair]] == minutes
         for pair, minutes in zip(pairwise(direction.stops), direction.minutes, strict=True)
     )
-
-
-def distinct_names(names: Iterable[str]) -> list[str]:
-    """The names, with `~2`, `~3` and so on after those that repeat."""
-    wanted = [name.strip() for name in names]
-    taken, seen, result = set(wanted), set(), []
-    for name in wanted:
-        if name in seen:
-            name = next(new for number in count(2) if (new := f"{name}~{number}") not in taken)
-            taken.add(name)
-        seen.add(name)
-        result.append(name)
-    return result

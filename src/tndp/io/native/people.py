@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from tndp.errors import InputError
+from tndp.errors import InputError, quoted
 from tndp.io.native.instance_tables import DEGREES, coordinate_columns, read_coordinates
-from tndp.io.tables.findings import Findings, quoted
+from tndp.io.tables.findings import Findings
 from tndp.io.tables.numbers import parse_number
 from tndp.io.tables.table import Table, read_table, write_table
 from tndp.model import Instance, Nodes, People, Zones

@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from tndp.errors import Fault, InputError
+from tndp.errors import Fault, InputError, some
 from tndp.io.native.instance_tables import DEGREES, node_ids, own_zones, read_demand
 from tndp.io.research.roads import Roads, nodes_at, on_the_map, road_links, straight_lengths
 from tndp.io.size import check_import_size
 from tndp.io.summary import Summary
-from tndp.io.tables.findings import Findings, some
+from tndp.io.tables.findings import Findings
 from tndp.io.tables.table import read_table
 from tndp.io.tables.trips import summed
 from tndp.model import Demand, Instance, Nodes

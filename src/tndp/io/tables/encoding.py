@@ -8,8 +8,7 @@ import re
 import unicodedata
 from pathlib import Path
 
-from tndp.errors import Fault, InputError
-from tndp.io.tables.findings import some
+from tndp.errors import Fault, InputError, some
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -55,14 +55,3 @@ class Findings:
         """Raise one InputError with every error so far, if there is any."""
         if self.errors:
             raise InputError(self.errors)
-
-
-def some(names: Sequence[str], most: int = 5) -> str:
-    """The first few names, for a message."""
-    shown = ", ".join(map(quoted, names[:most]))
-    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
-
-
-def quoted(text: str) -> str:
-    """A user's text in a message: short, and with control characters spelled out."""
-    return repr(text if len(text) <= 40 else text[:37] + "...")

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tndp.errors import Fault, InputError
+from tndp.errors import Fault, InputError, some
 from tndp.io.tables.cells import Grid, read_grids
-from tndp.io.tables.findings import Findings, some
+from tndp.io.tables.findings import Findings
 from tndp.io.tables.numbers import shown_mark
 from tndp.io.tables.table import TOTALS, Table, table_below
 from tndp.model.instance import Floats

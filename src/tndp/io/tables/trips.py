@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tndp.errors import Fault, InputError
-from tndp.io.tables.findings import Findings, some
+from tndp.errors import Fault, InputError, some
+from tndp.io.tables.findings import Findings
 from tndp.io.tables.matrix import read_matrix
 from tndp.io.tables.table import Table, read_table
 from tndp.model import Demand

@@ -1,4 +1,4 @@
-"""Apply a table of edits to today's lines, row by row, and say what each row came to."""
+"""Apply a planner's edits to today's lines, one by one, and say what each came to."""
 
 from __future__ import annotations
 
@@ -9,31 +9,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
-from pathlib import Path
 
-from tndp.io.native.edit_table import Edit, EditError, read_edits
-from tndp.io.tables.findings import quoted, some
+from tndp.errors import quoted, some
 from tndp.model import Direction, Instance, Line
 from tndp.network.graph import Stops
 from tndp.network.sketch.places import Gazetteer, Place, stop_label
+from tndp.network.sketch.request import Edit, EditError
 from tndp.network.sketch.routing import Paths, Router
 
 
-def apply_edits(path: Path, instance: Instance) -> tuple[tuple[Line, ...], list[str]]:
-    """All lines after the edits, fixed ones too, and notes. One InputError lists every row at fault."""
-    table, edits = read_edits(path)
-    network = _Network(instance)
-    for edit in edits:
-        try:
-            network.apply(edit)
-        except EditError as error:
-            table.error(edit.position, error.problem, error.remedy)
-    table.raise_errors()
-    warnings = [str(replace(fault, file=path.name)) for fault in table.findings.warnings]
-    return tuple(network.lines.values()), warnings + (network.notes or ["The table holds no edits."])
-
-
-class _Network:
+class Sketch:
     """Today's lines, as the rows so far have left them."""
 
     def __init__(self, instance: Instance) -> None:

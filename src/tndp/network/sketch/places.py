@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.cluster.hierarchy import fclusterdata
 
-from tndp.io.native.edit_table import EditError, plain
-from tndp.io.tables.findings import quoted, some
+from tndp.errors import quoted, some
 from tndp.model import Instance
+from tndp.network.sketch.request import EditError, plain
 
 # Stops of one name within this span are the two sides of a street, or the bays of a station.
 _ONE_PLACE_KM = 0.5

@@ -9,11 +9,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from tndp.io.native.edit_table import EditError
 from tndp.model import Instance, Line
 from tndp.model.instance import Floats
 from tndp.network.graph import Stops
 from tndp.network.sketch.places import Place
+from tndp.network.sketch.request import EditError
 from tndp.network.streets import Streets
 
 Paths = tuple[Stops, ...]

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from tndp.errors import TndpError
+from tndp.errors import TndpError, some
 from tndp.io.gtfs.calendars import read_calendar, typical_day
 from tndp.io.gtfs.feed import open_feeds
 from tndp.io.gtfs.lines import pair_lines
@@ -19,10 +19,9 @@ from tndp.io.gtfs.selection import select_service
 from tndp.io.gtfs.timetable import Timetable
 from tndp.io.gtfs.trips import read_trips
 from tndp.io.gtfs.window import Window, parse_window
-from tndp.io.native.lines import distinct_names
 from tndp.io.summary import Summary
-from tndp.io.tables.findings import some
 from tndp.model import Instance, Line
+from tndp.model.lines import distinct_names
 from tndp.scenario.plans.feed_stops import add_links, match_stops
 
 _KINDS_OF_DAY = ("weekday",) * 5 + ("Saturday", "Sunday")

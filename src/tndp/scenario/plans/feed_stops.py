@@ -15,9 +15,9 @@ from scipy.spatial import KDTree
 
 from tndp.errors import Fault, InputError
 from tndp.io.gtfs.links import bus_links
-from tndp.io.native.lines import distinct_names
 from tndp.model import Connectors, Instance, Line, Links, Nodes
 from tndp.model.instance import Floats
+from tndp.model.lines import distinct_names
 from tndp.network.geometry.merging import merge_nearby
 from tndp.network.geometry.walking import DETOUR, NEAREST_STOPS, WALK_MINUTES_PER_KM
 

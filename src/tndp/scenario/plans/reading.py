@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from tndp.errors import Fault, InputError
-from tndp.io.native.edit_table import is_edits_header
+from tndp.io.native.edit_table import apply_edits, is_edits_header
 from tndp.io.native.lines import read_lines
 from tndp.io.tables.cells import read_grids
 from tndp.io.tables.table import column_key
@@ -43,12 +43,10 @@ def read_plan(
     kind = _kind(path)
     if kind == "lines":
         return ReadPlan(*instance._with_plan(read_lines(path, instance)), (), kind)
-    # Imported here: a plain lines.csv should not wait for pandas or the street kernels.
     if kind == "edits":
-        from tndp.network.sketch.edits import apply_edits
-
         lines, notes = apply_edits(path, instance)
     else:
+        # Imported here: a table should not wait for the readers of feeds.
         from tndp.scenario.plans.feed import read_feed
 
         instance, lines, notes = read_feed(path, instance, date, window)

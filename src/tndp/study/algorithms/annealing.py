@@ -7,11 +7,10 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from pydantic import Field
 
 from tndp.model import Line, Plan
+from tndp.model.algorithms import AnnealingSettings
 from tndp.model.lines import pack_line, unpack_line
-from tndp.model.section import Section
 from tndp.study.algorithms.problem import OVER_CAP, Algorithm, Effort, Move, Problem, Submit
 from tndp.study.algorithms.swaps import Swaps
 
@@ -27,17 +26,6 @@ EDITED = "e"
 _TRIES = 20
 # A screening costs more than an evaluation, so it must yield several moves.
 _SHORTLIST = 10
-
-
-class AnnealingSettings(Section):
-    """Simulated annealing. Its temperature is set from the instance."""
-
-    evaluations: int = Field(5000, ge=1, description="Plans that a run may submit.")
-    batch: int = Field(2, ge=1, description="Moves tried at once; more workers than this stay idle.")
-    edit_routes: bool = Field(True, description="Edit routes too; if false, only swap them with the pool's.")
-    screen: int = Field(
-        1, ge=1, le=100, description="Moves estimated for each that is evaluated. With 1, all are evaluated."
-    )
 
 
 class Annealing(Algorithm):

@@ -6,22 +6,9 @@ import math
 from typing import Any
 
 import numpy as np
-from pydantic import Field
 
-from tndp.model.section import Section
+from tndp.model.algorithms import AntSettings
 from tndp.study.algorithms.problem import Algorithm, Population, Problem, Submit
-
-
-class AntSettings(Section):
-    """The ant colony's pheromone."""
-
-    evaporation: float = Field(0.1, gt=0, le=1, description="Share of the pheromone renewed in an iteration.")
-    ranks: int = Field(
-        6, ge=1, description="Plans that lay pheromone: the best so far, and the iteration's best."
-    )
-    exploration: float = Field(
-        1, gt=0, description="About how many routes an ant still takes off the trail once the colony agrees."
-    )
 
 
 class Ants(Algorithm):

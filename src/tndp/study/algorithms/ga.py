@@ -5,19 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from pydantic import Field
 
-from tndp.model.section import Section
+from tndp.model.algorithms import GaSettings
 from tndp.study.algorithms.problem import Algorithm, Population, Problem, Submit, unused_routes
-
-
-class GaSettings(Section):
-    """The genetic algorithm's operators."""
-
-    tournament: int = Field(3, ge=1, description="Individuals that compete to be a parent.")
-    crossover: float = Field(0.9, ge=0, le=1, description="Chance that a child has two parents.")
-    mutations: float = Field(1, ge=0, description="Mean number of a child's lines replaced from the pool.")
-    elite: int = Field(2, ge=0, description="Best individuals that pass on unchanged.")
 
 
 class Ga(Algorithm):

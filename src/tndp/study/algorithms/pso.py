@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from pydantic import Field
 
-from tndp.model.section import Section
+from tndp.model.algorithms import PsoSettings
 from tndp.study.algorithms.problem import Algorithm, Population, Problem, Submit, unused_routes
 
 WARM_UP = 50
@@ -25,24 +24,6 @@ class Schedule(NamedTuple):
 
 
 SCHEDULES = (Schedule(0.002, 100, 10), Schedule(-0.002, 25, 15, True), Schedule(0.02, 6, 20))
-
-
-class PsoSettings(Section):
-    """The start values of the paper's three crossover rates, and how two of its passages are read."""
-
-    cr1: float = Field(0.55, ge=0, le=1, description="Pull towards the particle's own best.")
-    cr2: float = Field(0.65, ge=0, le=1, description="Pull towards the swarm's best.")
-    cr3: float = Field(0.53, ge=0, le=1, description="Pull towards a random route.")
-    cr3_draw: Literal["position", "particle"] = Field(
-        "position",
-        description="Draw CR3 for each `position`, as the paper's formula does, or for a whole `particle`, "
-        "as its text says.",
-    )
-    stall: Literal["best", "window"] = Field(
-        "best",
-        description="A rate moves if the swarm's `best` has not fallen for a window of iterations, "
-        "or if the minimum of that `window` is no lower than that of the one before.",
-    )
 
 
 class Pso(Algorithm):

@@ -9,14 +9,14 @@ from pathlib import Path
 
 import numpy as np
 
-from tndp.errors import Fault, InputError
+from tndp.errors import Fault, InputError, quoted, some
 from tndp.io.native.instance_tables import node_ids, own_zones
 from tndp.io.research.lintim.files import DEGREES, EDGES, STOPS, TERMINALS, TRIPS, read_giv, read_settings
 from tndp.io.research.roads import Roads, nodes_at, on_the_map, road_links
 from tndp.io.research.units import KM_PER, MINUTES_PER, Unit, choose_units, given_unit, named_unit
 from tndp.io.size import check_import_size
 from tndp.io.summary import Summary
-from tndp.io.tables.findings import Findings, quoted, some
+from tndp.io.tables.findings import Findings
 from tndp.io.tables.numbers import parse_number
 from tndp.io.tables.trips import summed
 from tndp.model import Instance, Nodes

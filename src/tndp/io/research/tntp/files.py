@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from tndp.errors import Fault, InputError
+from tndp.errors import Fault, InputError, quoted, some
 from tndp.io.tables.encoding import read_text
-from tndp.io.tables.findings import Findings, quoted, some
+from tndp.io.tables.findings import Findings
 from tndp.io.tables.numbers import parse_number
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tndp.errors import Fault, InputError
+from tndp.errors import Fault, InputError, some
 from tndp.io.geojson import is_geojson, read_points
 from tndp.io.research.roads import Roads, length_over_straight, nodes_at, on_the_map, road_links
 from tndp.io.research.tntp.files import Network, Road, read_network, read_positions, read_trips
@@ -26,7 +26,6 @@ from tndp.io.research.units import (
 )
 from tndp.io.size import check_import_size
 from tndp.io.summary import Summary
-from tndp.io.tables.findings import some
 from tndp.model import Connectors, Demand, Instance, Nodes, Zones
 from tndp.network.geometry.walking import WALK_MINUTES_PER_KM
 
