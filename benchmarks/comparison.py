@@ -16,8 +16,8 @@ from common import ROME_CONFIG, seconds
 
 import tndp
 from tndp.cities.build import build_instance
-from tndp.cities.sources import fetch
 from tndp.io.native.instance import write_instance
+from tndp.io.sources import fetch
 
 ROME_PLAN = Path(__file__).parents[1] / "results/published/rome/runs/130/annealing/1/lines.csv"
 PORTO_ALEGRE = ("poa_eptc.zip", "poa_trensurb.zip", "poa_osm.pbf", "poa_hexgrid.csv")

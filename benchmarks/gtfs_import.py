@@ -18,8 +18,8 @@ import pandas as pd
 from platformdirs import user_cache_path
 
 from tndp.cities.imported.city import import_city
-from tndp.cities.sources import fetch
 from tndp.io.native.instance import write_instance
+from tndp.io.sources import fetch
 
 # Each stop is a zone, and ten copies would pass the limit on zones.
 COPIES = 8

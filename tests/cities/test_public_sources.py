@@ -7,9 +7,9 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from tndp.cities import sources
 from tndp.cities.rome import FILES
 from tndp.errors import TndpError
+from tndp.io import sources
 
 BODY = b"stop;name\n" * 1000
 

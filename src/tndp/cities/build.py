@@ -8,8 +8,8 @@ from platformdirs import user_cache_path
 
 from tndp.cities.generated import generate_city
 from tndp.cities.rome import FILES, build_rome
-from tndp.cities.sources import fetch
 from tndp.io.native.instance import read_instance
+from tndp.io.sources import fetch
 from tndp.model import Instance
 from tndp.model.config import CitySettings
 

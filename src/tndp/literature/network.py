@@ -12,10 +12,10 @@ import numpy as np
 from platformdirs import user_cache_path
 from scipy.sparse.csgraph import connected_components
 
-from tndp.cities.sources import fetch
 from tndp.errors import Fault, InputError, some
 from tndp.io.research import benchmark
 from tndp.io.research.roads import Roads
+from tndp.io.sources import fetch
 from tndp.io.tables.findings import Findings
 
 TRANSFER_MINUTES = 5

@@ -12,8 +12,8 @@ from tndp.cities.rome.lines import build_lines
 from tndp.cities.rome.network import build_network
 from tndp.cities.rome.timetable import read_routes
 from tndp.cities.rome.zones import cluster_zones, read_precincts
-from tndp.cities.sources import credits
 from tndp.demand.gravity import gravity_demand
+from tndp.io.sources import credits
 from tndp.model import Instance, Zones
 from tndp.model.config import CitySettings
 from tndp.network.geometry.merging import merged_stops
