@@ -3,7 +3,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from routes.route_cities import (
+from network.route_cities import (
     assert_is_plain_route,
     assert_keeps_limits,
     city,

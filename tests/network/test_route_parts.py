@@ -2,7 +2,7 @@ from itertools import pairwise, permutations
 
 import numpy as np
 import pytest
-from routes.route_cities import city, grid, quickest_minutes, two_way
+from network.route_cities import city, grid, quickest_minutes, two_way
 
 from tndp.model.config import ModelSettings
 from tndp.network.catchment import Catchment

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from routes.route_cities import grid, two_way, with_lines
+from network.route_cities import grid, two_way, with_lines
 
 from tndp.io.native.instance import write_instance
 from tndp.io.native.lines import write_lines

@@ -6,9 +6,9 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.path import Path as Outline
 from matplotlib.text import Text
+from network.route_cities import grid, two_way, with_lines
 from PIL import Image
 from report_samples import bus, town, write_run, write_scenario
-from routes.route_cities import grid, two_way, with_lines
 
 from tndp.io.native.instance import write_instance
 from tndp.io.native.lines import write_lines

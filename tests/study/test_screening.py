@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from routes.route_cities import city, two_way
+from network.route_cities import city, two_way
 
 import tndp
 from tndp.cities.generated import generate_city

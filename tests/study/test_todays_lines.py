@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from routes.route_cities import city, grid, stops_of, two_way, with_lines
+from network.route_cities import city, grid, stops_of, two_way, with_lines
 
 import tndp
 from tndp.model import route_along
