@@ -15,6 +15,7 @@ import zipfile
 from pathlib import Path
 
 import pytest
+import released_loads
 import released_program
 from released_program import RESULTS, STORED, TERMS, terms_of
 from typer.testing import CliRunner
@@ -43,7 +44,7 @@ def assert_holds(now, then, place=""):
             assert_holds(*pair, f"{place}/{position}")
     elif isinstance(then, float):
         # 0.1.0 let rounding choose where riders change between lines that run side by side. Its own loads and
-        # overload move by 7% when times change by a millionth; test_strategies.py holds the rule now.
+        # overload move by 7% when times change by a millionth; the next release's are pinned tightly below.
         tied = "/loads/" in place or place.endswith(("overloaded_passenger_km", "overload_cost"))
         close = 0.07 if tied else 1e-4
         assert now == pytest.approx(then, rel=close, abs=1e-3, nan_ok=True), place
@@ -81,6 +82,13 @@ def command(tmp_path, monkeypatch):
 
 def test_a_program_that_uses_every_name_sees_what_it_saw(tmp_path):
     assert_holds(released_program.observe(tmp_path), OBSERVED["program"])
+
+
+def test_every_load_is_that_of_2c8e55d_which_breaks_ties_by_rule():
+    now = released_loads.observe()
+    for name, then in record(STORED.with_name("2c8e55d") / "loads.json").items():
+        for key, values in then.items():
+            assert now[name][key] == pytest.approx(values, rel=1e-5, abs=1e-3), (name, key)
 
 
 def test_every_config_key_is_read_and_keeps_its_default():

@@ -1,0 +1,76 @@
+"""The estimator as a design runs it: its default rounds, on the moves that the search itself draws."""
+
+import numpy as np
+import pytest
+from scipy.stats import spearmanr
+
+import tndp
+from tndp.cities.generated import generate_city
+
+
+def estimated_and_exact(city, config, routes):
+    """Arrays over the moves: is it a new headway; the minutes and overload that it adds, by each method.
+
+    Every private name of the search is in here.
+    """
+    from tndp.measures.estimates import Estimator, assess
+    from tndp.measures.evaluator import Evaluator
+    from tndp.network.edits import RouteEditor
+    from tndp.redesign.constraints.table import BUDGET
+    from tndp.redesign.moves import Proposals
+    from tndp.redesign.penalties import Prices
+    from tndp.redesign.trials import Trials
+
+    trials, rng = Trials(city, config), np.random.default_rng(1)
+    plan, evaluator = trials.rules.today, Evaluator(city, config.model)
+    price = Prices(trials.limits, len(plan), city.demand.trips.sum()).level[BUDGET]
+    editor = RouteEditor(city, config.routes, config.model)
+    proposals = Proposals(plan, assess(evaluator, plan).saving, price, trials.rules, editor)
+    drawn = [proposals.route(rng) for _ in range(routes)]
+    moves = [move for move in drawn + [proposals.headway(at, rng) for at in range(len(plan))] if move]
+    estimator = Estimator(evaluator, plan, moves)
+    estimated = [[offer.minutes for offer in estimator.offers], estimator.overloads(estimator.offers)]
+    plans = [[*(line for at, line in enumerate(plan) if at not in m.gone), *m.new] for m in moves]
+    exact = (np.array([scored(city, config, each) for each in plans]) - scored(city, config, plan)).T
+    return np.array([move.kind == "headway" for move in moves]), np.array(estimated), exact
+
+
+def scored(city, config, plan):
+    found = tndp.evaluate(city, plan, config=config, keep_frequencies=True)
+    return np.array([found.trip_minutes * found.terms.trips, found.terms.overloaded_passenger_km])
+
+
+@pytest.fixture(scope="module")
+def added():
+    """Estimated and exact changes, by measure and kind of move. Small buses make many lines full."""
+    config = tndp.Config(model={"vehicle_capacity": 60})
+    headway, estimated, exact = estimated_and_exact(generate_city(64, 1), config, routes=250)
+    return {
+        (measure, kind): (estimated[row, chosen], exact[row, chosen])
+        for row, measure in enumerate(("minutes", "overload"))
+        for kind, chosen in (("headway", headway), ("route", ~headway))
+    }
+
+
+# Each limit leaves a margin on the worst of the cities of seeds 1 to 3. Errors are shares of the summed exact
+# changes. For a new route the overload is rough and too hopeful, which the search corrects for.
+@pytest.mark.parametrize(
+    ("measure", "kind", "least_rank", "least_signs", "bias", "most_error"),
+    [
+        ("minutes", "headway", 0.99, 1, (-0.04, 0.04), 0.04),
+        ("minutes", "route", 0.98, 0.98, (-0.07, 0.07), 0.15),
+        ("overload", "headway", 0.8, 0.93, (-0.1, 0.1), 0.36),
+        ("overload", "route", 0.65, 0.78, (-1.25, 0.1), 1.35),
+    ],
+)
+def test_estimates_agree_with_exact_assignments(
+    added, measure, kind, least_rank, least_signs, bias, most_error
+):
+    estimated, exact = added[measure, kind]
+    assert min((exact < 0).sum(), (exact > 0).sum()) >= 10
+    assert spearmanr(estimated, exact).statistic >= least_rank
+    larger_half = abs(exact) > np.median(abs(exact))
+    assert np.mean(np.sign(estimated[larger_half]) == np.sign(exact[larger_half])) >= least_signs
+    errors = (estimated - exact) / abs(exact).sum()
+    assert bias[0] <= errors.sum() <= bias[1]
+    assert abs(errors).sum() <= most_error
