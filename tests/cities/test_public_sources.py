@@ -68,9 +68,9 @@ def test_a_good_file_is_downloaded_once(asked, tmp_path):
 @pytest.mark.parametrize(
     ("name", "reason"),
     [
-        ("truncated", "9900 bytes early"),
-        ("unannounced", "SHA-256"),
-        ("wrong", "SHA-256"),
+        ("truncated", "9900 more expected"),
+        ("unannounced", "SHA256"),
+        ("wrong", "SHA256"),
         ("missing", "Not Found"),
         ("silent", "timed out"),
         ("refusing", "refused|timed out"),

@@ -55,7 +55,6 @@ VARIANTS = {
     "utf-16 and tabs": CLEAN.replace(",", "\t").encode("utf-16"),
     "utf-16 with no mark": CLEAN.encode("utf-16-be"),
     "windows": EUROPEAN.replace("\n", "\r\n").encode("cp1252"),
-    "one windows letter": CLEAN.encode().replace("à".encode(), b"\xe0"),
     "old mac": CLEAN.replace("\n", "\r"),
     "split accents": unicodedata.normalize("NFD", CLEAN),
     "thousands points": EUROPEAN.replace("1250", "1.250"),
@@ -75,6 +74,11 @@ VARIANTS = {
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_ordinary_variants_give_the_clean_result(save, variant):
     assert read(save(VARIANTS[variant])) == EXPECTED
+
+
+def test_a_file_in_two_encodings_keeps_its_numbers_and_gets_a_warning(save, caplog):
+    ids, _, minutes = read(save(CLEAN.encode().replace("à".encode(), b"\xe0")))
+    assert (ids, minutes) == (EXPECTED[0], EXPECTED[2]) and "row 2: this is not UTF-8" in caplog.text
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from tndp.errors import Fault, InputError, some
 from tndp.io.atomic import atomic_path
 from tndp.io.geo import geo_library
+from tndp.io.tables.encoding import detect_encoding
 from tndp.io.tables.numbers import format_number
 from tndp.io.tables.trips import Cells
 
@@ -81,7 +82,10 @@ def _attribute(array: Any, name: str) -> Any:
 
 
 def _lookup(array: Any) -> _Lookup:
-    return _Lookup(tuple(map(_text, np.ravel(array))), _AXES.get(_text(_attribute(array, "DIM")).lower()))
+    entries = np.ravel(array)
+    encoding = detect_encoding(b"\n".join(entry for entry in entries if isinstance(entry, bytes)))
+    ids = tuple(_text(entry, encoding) for entry in entries)
+    return _Lookup(ids, _AXES.get(_text(_attribute(array, "DIM")).lower()))
 
 
 def _zone_ids(
@@ -151,12 +155,9 @@ def _the_one(path: Path, names: list[str], what: str, role: str, chosen: Mapping
     return wanted[0]
 
 
-def _text(entry: Any) -> str:
+def _text(entry: Any, encoding: str = "utf-8") -> str:
     if isinstance(entry, bytes):
-        try:
-            return entry.decode().strip()
-        except UnicodeDecodeError:
-            return entry.decode("cp1252").strip()
+        return entry.decode(encoding, errors="backslashreplace").strip()
     if isinstance(entry, float | np.floating) and np.isfinite(entry):
         return format_number(float(entry))
     return str(entry).strip()

@@ -3,16 +3,11 @@
 from __future__ import annotations
 
 import csv
-import hashlib
 import os
-import shutil
 from dataclasses import dataclass
-from http.client import HTTPException
 from pathlib import Path
-from urllib.request import urlopen
 
 from tndp.errors import Fault, InputError, TndpError
-from tndp.io.atomic import atomic_path
 
 SOURCES = Path(__file__).with_name("sources.csv")
 TIMEOUT_SECONDS = 30.0
@@ -53,37 +48,21 @@ def locate(file: str, cache: Path) -> Path:
 
 def fetch(file: str, cache: Path) -> Path:
     """The path of a copy with the pinned checksum, downloaded into `cache` if there is none."""
+    # Loaded here, since most commands download nothing.
+    import pooch
+
     wanted, path = source(file), locate(file, cache)
-    if path.is_file() and _sha256(path) == wanted.sha256:
-        return path
     if path != cache / file:
+        if pooch.file_hash(str(path)) == wanted.sha256:
+            return path
         remedy = f"Replace it with an unchanged copy of {wanted.url}, or remove it to have it downloaded"
         raise InputError(Fault(path, None, "its SHA-256 is not that of the pinned file", remedy))
-    _download(wanted, path)
-    return path
-
-
-def _download(wanted: Source, path: Path) -> None:
+    download = pooch.HTTPDownloader(timeout=TIMEOUT_SECONDS, chunk_size=2**16)
     try:
-        with atomic_path(path) as scratch:
-            with urlopen(wanted.url, timeout=TIMEOUT_SECONDS) as response, scratch.open("wb") as copy:
-                shutil.copyfileobj(response, copy)
-                missing = response.length
-            if missing:
-                raise _failure(wanted, f"the transfer ended {missing} bytes early")
-            if (found := _sha256(scratch)) != wanted.sha256:
-                raise _failure(wanted, f"its SHA-256 is {found}, not {wanted.sha256}")
-    except (OSError, HTTPException) as error:
-        raise _failure(wanted, str(getattr(error, "reason", error))) from error
-
-
-def _failure(wanted: Source, reason: str) -> TndpError:
-    return TndpError(
-        f"Could not download {wanted.file} from {wanted.url}: {reason}. "
-        f"Try again, or set TNDP_DATA to a folder that holds {wanted.file}."
-    )
-
-
-def _sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+        pooch.retrieve(wanted.url, wanted.sha256, path.name, path.parent, downloader=download)
+    except (OSError, ValueError) as error:
+        raise TndpError(
+            f"Could not download {file} from {wanted.url}: {str(error).rstrip('.')}. "
+            f"Try again, or set TNDP_DATA to a folder that holds {file}."
+        ) from error
+    return path

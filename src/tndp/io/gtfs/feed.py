@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import re
 import zipfile
 import zlib
@@ -10,20 +9,24 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import product
+from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import IO
 
 import pandas as pd
 
 from tndp.errors import Fault, InputError, some
-from tndp.io.tables.cells import HEADER_WITHIN, SEPARATORS
-from tndp.io.tables.encoding import bare_utf16
-from tndp.io.tables.table import column_key
+from tndp.io.tables.cells import text_grids
+from tndp.io.tables.encoding import UNICODE, detect_encoding
+from tndp.io.tables.table import best_header, column_key
 
 MAX_UNPACKED_BYTES = 4 * 10**9
 _CHUNK_ROWS = 200_000
 _HEADER_BYTES = 8192
+# The encoding of a table that may be huge is told from its start.
+_SAMPLE_BYTES = 200_000
+# The tables that define the names and ids to which the others refer.
+_DEFINING = ("stops.txt", "routes.txt", "agency.txt", "calendar.txt", "calendar_dates.txt", "trips.txt")
 
 
 @dataclass(frozen=True)
@@ -42,11 +45,12 @@ class Feed:
         """An error in one of the feed's tables."""
         return InputError(Fault(self.file(table), row, problem, remedy))
 
-    def is_unicode(self, table: str) -> bool:
-        """Whether a small table is in an encoding that leaves no doubt of its letters."""
-        with self._open(table) as file:
-            data = file.read()
-        return _encoding(data) != "utf-8-sig" or data.decode(errors="ignore").encode() == data
+    @cached_property
+    def code_page(self) -> str | None:
+        """The encoding of the tables that are not Unicode, if any. They share one, so that ids match."""
+        samples = (self._sample(name) for name in _DEFINING if name in self.members)
+        legacy = b"".join(sample for sample in samples if detect_encoding(sample) not in UNICODE)
+        return detect_encoding(legacy) if legacy else None
 
     def table(self, name: str, required: Sequence[str], optional: Sequence[str] = ()) -> pd.DataFrame:
         """A whole table, as `chunks` gives it. One that the feed lacks has no rows."""
@@ -60,34 +64,56 @@ class Feed:
         if name not in self.members:
             return
         wanted = [*required, *optional]
+        sample = self._sample(name)
+        own = detect_encoding(sample)
+        encoding = own if own.startswith("utf") else self.code_page or "utf-8"
+        top = re.sub(r"\r\n?", "\n", sample[:_HEADER_BYTES].decode(encoding, errors="replace"))
+        header = best_header(text_grids(self.file(name), top), wanted)
+        separator, above = (header.grid.separator, header.row) if header else (",", 0)
+        with self._open(name) as file:
+            for chunk in pd.read_csv(
+                file,
+                sep=separator,
+                skiprows=above,
+                dtype=str,
+                usecols=lambda heading: _column_name(heading) in wanted,
+                index_col=False,
+                na_filter=False,
+                skip_blank_lines=False,
+                skipinitialspace=True,
+                encoding=encoding,
+                encoding_errors="backslashreplace",
+                chunksize=_CHUNK_ROWS,
+            ):
+                chunk = chunk.rename(columns=_column_name)
+                missing = [column for column in required if column not in chunk]
+                if missing and (len(chunk) or chunk.columns.empty):
+                    problem = f"there is no column {missing[0]}"
+                    raise self.error(name, above + 1, problem, "GTFS requires it")
+                chunk = chunk.loc[:, ~chunk.columns.duplicated()].fillna("")
+                chunk = chunk.assign(**{column: chunk[column].str.strip() for column in chunk})
+                chunk.index += above + 2
+                yield chunk[chunk.ne("").any(axis=1)].reindex(columns=wanted, fill_value="")
+
+    def _sample(self, name: str) -> bytes:
+        """The start of a table; all of one whose names are shown to the user."""
+        with self._open(name) as file:
+            return file.read(-1 if name in ("stops.txt", "routes.txt") else _SAMPLE_BYTES)
+
+    @contextmanager
+    def _open(self, name: str) -> Iterator[IO[bytes]]:
         try:
-            with self._open(name) as file:
-                above, chunks = _read_csv(file, wanted)
-                for chunk in chunks:
-                    chunk = chunk.rename(columns=_column_name)
-                    missing = [column for column in required if column not in chunk]
-                    if missing and (len(chunk) or chunk.columns.empty):
-                        raise self.error(
-                            name, above + 1, f"there is no column {missing[0]}", "GTFS requires it"
-                        )
-                    chunk = chunk.loc[:, ~chunk.columns.duplicated()].fillna("")
-                    chunk = chunk.assign(**{column: chunk[column].str.strip() for column in chunk})
-                    chunk.index += above + 2
-                    yield chunk[chunk.ne("").any(axis=1)].reindex(columns=wanted, fill_value="")
+            if self.path.is_dir():
+                with self.file(name).open("rb") as file:
+                    yield file
+            else:
+                with zipfile.ZipFile(self.path) as archive, archive.open(self.members[name]) as member:
+                    yield member
         except pd.errors.EmptyDataError:
             return
         except (pd.errors.ParserError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
             problem = f"the file cannot be read ({str(error).strip()})"
             raise self.error(name, None, problem, "Get a fresh copy of the feed") from error
-
-    @contextmanager
-    def _open(self, name: str) -> Iterator[IO[bytes]]:
-        if self.path.is_dir():
-            with (self.path / self.members[name]).open("rb") as file:
-                yield file
-        else:
-            with zipfile.ZipFile(self.path) as archive, archive.open(self.members[name]) as member:
-                yield member
 
 
 def open_feeds(paths: Sequence[Path]) -> list[Feed]:
@@ -104,47 +130,6 @@ def open_feeds(paths: Sequence[Path]) -> list[Feed]:
 
 def _column_name(header: str) -> str:
     return column_key(header.strip().strip('"'))
-
-
-def _encoding(start: bytes) -> str:
-    if start[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
-        return "utf-16"
-    return bare_utf16(start) or "utf-8-sig"
-
-
-def _as_western(error: UnicodeError) -> tuple[str, int]:
-    """GTFS must be UTF-8. Other bytes are read alike in every table, so that ids still match."""
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", errors="backslashreplace"), error.end
-
-
-codecs.register_error("tndp.western", _as_western)
-
-
-def _read_csv(file: IO[bytes], wanted: Sequence[str]) -> tuple[int, Iterator[pd.DataFrame]]:
-    """The number of rows above the header, and the rows below it. A spreadsheet may have saved the file."""
-    start = file.read(_HEADER_BYTES)
-    file.seek(0)
-    encoding = _encoding(start)
-    rows = re.split(r"\r\n|\r|\n", start.decode(encoding, errors="replace"))[:HEADER_WITHIN]
-    above, separator = max(
-        product(range(len(rows)), SEPARATORS),
-        key=lambda at: len(set(wanted).intersection(map(_column_name, rows[at[0]].split(at[1])))),
-    )
-    return above, pd.read_csv(
-        file,
-        sep=separator,
-        skiprows=above,
-        dtype=str,
-        usecols=lambda header: _column_name(header) in wanted,
-        index_col=False,
-        na_filter=False,
-        skip_blank_lines=False,
-        skipinitialspace=True,
-        encoding=encoding,
-        encoding_errors="tndp.western",
-        chunksize=_CHUNK_ROWS,
-    )
 
 
 def _members(path: Path) -> dict[str, str]:

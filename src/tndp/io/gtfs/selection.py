@@ -159,5 +159,5 @@ def _account_for_trips(timetable: Timetable, in_feed: int, window: Window, summa
         summary.left_out(len(group), f"trips of {label}: {why}")
     if not used.any():
         summary.warn(f"Nothing of {label} runs in the window.")
-    if not all(map(timetable.feed.is_unicode, ("stops.txt", "routes.txt"))):
-        summary.warn(f"{label} is not UTF-8. Its names were read as code page cp1252, which may be wrong.")
+    if page := timetable.feed.code_page:
+        summary.warn(f"{label} is not UTF-8. Its names were read as code page {page}, which may be wrong.")

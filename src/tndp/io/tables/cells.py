@@ -81,6 +81,10 @@ def read_grids(path: Path) -> list[Grid]:
             raise InputError(
                 Fault(path, None, "this is an old or locked Excel file", "Save it as xlsx or CSV")
             )
-    text = read_text(path)
+    return text_grids(path, read_text(path))
+
+
+def text_grids(path: Path, text: str) -> list[Grid]:
+    """The text split at each separator that it might have, or at the one that its first row states."""
     stated = re.match(r'"?sep=(.)"?\s*\n', text)
     return [Grid(path, separator, text) for separator in (stated[1] if stated else SEPARATORS)]

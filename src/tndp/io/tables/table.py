@@ -10,6 +10,7 @@ from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice, repeat
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -210,29 +211,43 @@ def _column_names(row: Sequence[str], aliases: Mapping[str, Sequence[str]]) -> l
     return names
 
 
-def _find_header(
-    path: Path, required: Sequence[str], aliases: Mapping[str, Sequence[str]]
-) -> tuple[Grid, int, list[str]]:
-    """The first row that has most of the required columns, split in the way that gives most columns."""
-    candidates = [
-        (grid, start, _column_names(row, aliases))
-        for grid in read_grids(path)
-        for start, row in enumerate(grid.top())
+class Header(NamedTuple):
+    """A row that may be a table's header: its position in `grid`, and its cells as column names."""
+
+    grid: Grid
+    row: int
+    names: list[str]
+
+
+def best_header(
+    grids: Iterable[Grid], wanted: Sequence[str], aliases: Mapping[str, Sequence[str]] | None = None
+) -> Header | None:
+    """The first row with most of the `wanted` columns, split at the separator that gives most columns."""
+    headers = (
+        Header(grid, position, _column_names(row, aliases or {}))
+        for grid in grids
+        for position, row in enumerate(grid.top())
         if "".join(row).strip()
-    ]
+    )
+    return max(headers, key=lambda h: (len(set(wanted) & set(h.names)), -h.row, len(h.names)), default=None)
+
+
+def _find_header(path: Path, required: Sequence[str], aliases: Mapping[str, Sequence[str]]) -> Header:
+    grids = read_grids(path)
     remedy = f"Start the table with a header row that has {', '.join(required)}"
-    if not candidates:
+    if not (header := best_header(grids, required, aliases)):
         raise InputError(Fault(path, None, "the file is empty", remedy))
-    grid, start, names = max(candidates, key=lambda c: (len(set(required) & set(c[2])), -c[1], len(c[2])))
+    grid, start, names = header
     if missing := [name for name in required if name not in names]:
         headings = list(filter(None, map(column_key, grid.top()[start])))
         problem = f"no column {some(missing)} among {some(headings, 12)}"
         raise InputError(Fault(path, start + 1, problem, remedy))
-    sheets = list(dict.fromkeys(g.sheet for g, _, found in candidates if set(required) <= set(found)))
+    of_sheets = filter(None, (best_header([each], required, aliases) for each in grids if each.sheet))
+    sheets = [found.grid.sheet for found in of_sheets if set(required) <= set(found.names)]
     if len(sheets) > 1:
         problem = f"sheets {some(sheets)} each hold such a table"
         raise InputError(Fault(path, None, problem, "Save the one that you mean as a file of its own"))
-    return grid, start, names
+    return header
 
 
 def table_below(grid: Grid, start: int, names: Sequence[str], findings: Findings) -> Table:
