@@ -4,24 +4,23 @@ That commit wrote stored/results/ with `tndp run --config every_key.yaml`, less 
 Never write it again. A later release may add to what it returns, and may differ in the last digits.
 """
 
-import csv
 import json
 import os
-import shlex
 import shutil
 import subprocess
 import sys
 import zipfile
+from functools import partial
 from pathlib import Path
 
 import pytest
+import released_checks
 import released_loads
 import released_program
+from released_checks import record, rows, run_command
 from released_program import RESULTS, STORED, TERMS, terms_of
-from typer.testing import CliRunner
 
 import tndp
-from tndp.cli import app
 from tndp.io.native.checkpoint import read_checkpoint, unpack_line
 from tndp.io.native.instance import write_instance
 
@@ -30,54 +29,16 @@ RUNS = [f"runs/4/{algorithm}/3" for algorithm in ("pso", "ga", "annealing")]
 PLAN = f"--lines results/town/{RUNS[0]}/lines.csv --config every_key.yaml"
 
 
-def assert_holds(now, then, place=""):
-    """All that was there is there now, with numbers within 0.01%."""
-    if place.endswith("/loads"):
-        assert sum(map(sum, now)) == pytest.approx(sum(map(sum, then)), rel=1e-4), place
-    if isinstance(then, dict):
-        for key, value in then.items():
-            assert key in now, f"{place}/{key} is gone"
-            assert_holds(now[key], value, f"{place}/{key}")
-    elif isinstance(then, list):
-        assert len(now) == len(then), place
-        for position, pair in enumerate(zip(now, then, strict=True)):
-            assert_holds(*pair, f"{place}/{position}")
-    elif isinstance(then, float):
-        # 0.1.0 let rounding choose where riders change between lines that run side by side. Its own loads and
-        # overload move by 7% when times change by a millionth; the next release's are pinned tightly below.
-        tied = "/loads/" in place or place.endswith(("overloaded_passenger_km", "overload_cost"))
-        close = 0.07 if tied else 1e-4
-        assert now == pytest.approx(then, rel=close, abs=1e-3, nan_ok=True), place
-    else:
-        assert now == then, place
-
-
-def record(path):
-    return json.loads(Path(path).read_text(encoding="utf-8"))
-
-
-def rows(path):
-    def cell(text):
-        try:
-            return float(text)
-        except ValueError:
-            return text
-
-    with open(path, encoding="utf-8") as file:
-        return [{column: cell(text) for column, text in row.items()} for row in csv.DictReader(file)]
+# 0.1.0 let rounding choose where riders change between lines that run side by side. Its own loads and
+# overload move by 7% when times change by a millionth. The next release's are pinned tightly below.
+assert_holds = partial(released_checks.assert_holds, ties=0.07)
 
 
 @pytest.fixture
 def command(tmp_path, monkeypatch):
     """Runs a command line in a copy of the stored folder, and gives what it prints."""
     monkeypatch.chdir(shutil.copytree(STORED, tmp_path / "stored"))
-
-    def run(line):
-        result = CliRunner().invoke(app, shlex.split(line), catch_exceptions=False)
-        assert result.exit_code == 0, result.output
-        return result.stdout
-
-    return run
+    return run_command
 
 
 def test_a_program_that_uses_every_name_sees_what_it_saw(tmp_path):
