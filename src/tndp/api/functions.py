@@ -22,17 +22,44 @@ if TYPE_CHECKING:
 
 
 def load_instance(folder: str | Path) -> Instance:
-    """The instance in a folder of CSV files."""
+    """Read a city: its streets, zones, demand and today's lines.
+
+    Args:
+        folder: Holds nodes.csv, links.csv, demand.csv and any optional files (docs/formats.md).
+
+    Returns:
+        The instance. Its `existing` is today's plan.
+
+    Raises:
+        TndpError: A file is missing or faulty. The message gives the file, the row and a remedy.
+    """
     return read_instance(Path(folder))
 
 
 def load_plan(path: str | Path, instance: Instance) -> Plan:
-    """The lines in a file like lines.csv."""
+    """Read a plan from a file like an instance's lines.csv.
+
+    Args:
+        path: The file, with a row for each direction of each line.
+        instance: The city whose nodes the file names.
+
+    Returns:
+        A tuple of lines, at the frequencies in the file.
+
+    Raises:
+        TndpError: The file is faulty, or a line leaves the city's nodes and links.
+    """
     return read_lines(Path(path), instance)
 
 
 def save_plan(plan: Sequence[Line], instance: Instance, path: str | Path) -> None:
-    """Write lines so that `load_plan` and `tndp evaluate --lines` read them back."""
+    """Write a plan so that `load_plan` and `tndp evaluate --lines` read it back.
+
+    Args:
+        plan: The lines.
+        instance: The city that they run in, which gives the ids of their stops.
+        path: The CSV file. One that exists is replaced.
+    """
     write_lines(tuple(plan), instance, Path(path))
 
 
@@ -44,9 +71,22 @@ def evaluate(
     keep_frequencies: bool = False,
     settle: bool = False,
 ) -> Evaluation:
-    """Score `plan`, or the existing network, beside the instance's fixed lines.
+    """Assign the demand to a plan and the city's fixed lines, by optimal strategies, and score it.
 
-    Frequencies are set by demand; `settle` runs that to convergence, and `keep_frequencies` skips it.
+    Args:
+        instance: The city, from `load_instance`.
+        plan: The bus lines; today's if None.
+        config: Its `model` gives the weights, costs and limits. None means the defaults.
+        keep_frequencies: Score the lines at their own frequencies. Otherwise each gets enough buses for
+            its heaviest segment.
+        settle: Repeat that setting of frequencies until it converges, for up to 20 rounds.
+
+    Returns:
+        An evaluation: the objective's `terms`, the `lines` at the frequencies used, their `loads`, and
+        `zone_minutes`, the mean generalised cost of a trip from each zone.
+
+    Raises:
+        TndpError: The city is past the size limits (docs/limits.md).
     """
     instance, plan = instance._with_plan(instance.existing if plan is None else plan)
     evaluator = Evaluator(instance, (config or Config()).model)
@@ -64,10 +104,23 @@ def compare(
     window: str | None = None,
     out: str | Path | None = None,
 ) -> Comparison:
-    """Set `plan` beside today's network, or beside `against`, each at its own frequencies.
+    """Show who gains and who loses from a plan. Both networks run at their own frequencies.
 
-    A path may name a lines.csv, a table of edits or a GTFS feed, whose service `date` and `window` choose.
-    With `out`, the page and the tables are written to that folder.
+    Args:
+        instance: The city, from `load_instance`.
+        plan: The network after: lines, or the path of a lines.csv, a table of edits or a GTFS feed.
+        against: The network before, in any of those forms; today's if None.
+        config: Its `model` and `comparison` apply. None means the defaults.
+        crowding: Also assign both with effective frequencies, so that full buses make riders wait.
+        date: A feed's day of service, as "2019-05-15". By default that of the city's import.
+        window: A feed's hours, as "07:00-09:00". By default those of the city's import.
+        out: A folder for the page, summary.json and the tables. None writes nothing.
+
+    Returns:
+        A comparison: the figures `before` and `after`, and the tables `zones`, `stops` and `lines`.
+
+    Raises:
+        TndpError: A plan cannot be read, or `out` holds a design or a search's results.
     """
     # Here, so that the other functions do not wait for the readers of feeds and the writers of pages.
     from tndp.report.comparison.outputs import check_replaceable, write_comparison
@@ -88,9 +141,22 @@ def design(
     out: str | Path | None = None,
     **wishes: Any,
 ) -> Design:
-    """The best network found for a budget. `wishes` are keys of `design:`, laid over those of `config`.
+    """Search for the routes and headways with the least generalised cost, within a budget and guards.
 
-    With `out`, the lines, the page and the tables are written there, and a run that was cut off resumes.
+    Args:
+        instance: The city, from `load_instance`.
+        config: Its `design` and `model` apply. None means the defaults: today's budget, with every guard.
+        out: A folder for lines.csv, the page and the tables. With it, a run that was cut off resumes.
+        **wishes: Keys of the config's `design`, which they override (docs/config.md). For example,
+            `budget=0.9` allows 90% of today's resources, and `keep=["64"]` leaves that line alone.
+
+    Returns:
+        A design: its `plan`, the `gain` as a share of today's generalised cost, that gain's `gain_range`
+        on other demand and slower links, and its `comparison` with today.
+
+    Raises:
+        TndpError: A key or a line is unknown, no plan was found that meets the constraints, or `out` is
+            an instance's folder.
     """
     from tndp.api.design_folder import design_into
     from tndp.redesign.result import judge
@@ -103,7 +169,18 @@ def design(
 
 
 def generate_routes(instance: Instance, *, config: Config | None = None) -> Plan:
-    """The pool of candidate routes."""
+    """Build the pool of candidate routes from which `solve` chooses (docs/routes.md).
+
+    Args:
+        instance: The city, from `load_instance`.
+        config: Its `routes` gives the number of each type, and its `model` the limits on length.
+
+    Returns:
+        A tuple of lines with frequency 0.
+
+    Raises:
+        TndpError: The city has no trips between different zones.
+    """
     config = config or Config()
     return _pool.generate_routes(instance, config.routes, config.model)
 
@@ -118,6 +195,22 @@ def solve(
     config: Config | None = None,
     workers: int = 1,
 ) -> Result:
-    """Search for the best plan of `lines` lines. The result is the same for any number of `workers`."""
+    """Search for the plan with the lowest objective, as the paper does. For a budget, use `design`.
+
+    Args:
+        instance: The city, from `load_instance`.
+        pool: The candidate routes, as from `generate_routes`.
+        lines: The number of bus lines in a plan.
+        algorithm: "annealing", "pso", "ga" or "ants".
+        seed: Fixes the search's random choices.
+        config: Its `model`, `search` and the algorithm's own section apply. None means the defaults.
+        workers: The number of processes. The result is the same for any.
+
+    Returns:
+        A result: the best `plan`, its `terms`, those with `settled` frequencies, and the search's `history`.
+
+    Raises:
+        TndpError: The algorithm is unknown, the pool is too small, or no plan keeps `search.max_fleet`.
+    """
     config = config or Config()
     return find_plan(instance, pool, config, lines=lines, algorithm=algorithm, seed=seed, workers=workers)

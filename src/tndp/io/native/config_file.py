@@ -19,7 +19,17 @@ _Place = Sequence[str | int]
 
 
 def load_config(path: str | Path | None = None) -> Config:
-    """The settings in a YAML file, which need hold only the keys that it changes. No file: the defaults."""
+    """Read settings from a YAML file.
+
+    Args:
+        path: The file, which need hold only the keys that it changes (docs/config.md). None: the defaults.
+
+    Returns:
+        A `Config`, with the default for every other key.
+
+    Raises:
+        TndpError: The file cannot be read, or has an unknown key or a bad value. The message gives a remedy.
+    """
     if path is None:
         return Config()
     return parse_config(read_yaml(Path(path)), path)
