@@ -14,9 +14,9 @@ WORKFLOW := Snakefile workflow/rules
 run: .venv/.run
 	$(BIN)/tndp run --cores $(CORES) $(ARGS)
 
-# Run the tests. pytest's arguments go in ARGS.
+# Run the tests, in the order that tests/conftest.py gives them. pytest's arguments go in ARGS.
 test: install
-	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 # Install everything: also what Rome, imports, clusters, tests and benchmarks need.
 install: .venv/.all

@@ -3,6 +3,26 @@ from pathlib import Path
 
 import pytest
 
+# Files that take long go first, so that no process is left to run one alone at the end. The first builds the
+# workflow's smoke run, and the next ones do not wait for it.
+SLOW_FIRST = (
+    "tests/workflow/test_incremental.py",
+    "tests/test_published.py",
+    "tests/assignment/test_compiling.py",
+    "tests/assignment/test_peer.py",
+    "tests/test_guide.py",
+    "tests/workflow/",
+    "tests/redesign/",
+    "tests/released/",
+    "tests/report/",
+    "tests/study/",
+    "tests/literature/",
+)
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: [*map(item.nodeid.startswith, SLOW_FIRST), True].index(True))
+
 
 @pytest.fixture(scope="session")
 def data():

@@ -1,15 +1,14 @@
 """The studies in results/published/, and the figures that the manual quotes from them."""
 
-from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from built_cities import built
 from redesign.plain_checker import needs
 
 import tndp
-from tndp.cities.build import build_instance
 from tndp.io.native.runs import read_existing, read_run
 from tndp.report.paper.manual import BLOCK_NAMES, PAGES, Blocks
 from tndp.workflow.settings import alternatives
@@ -18,7 +17,6 @@ from tndp.workflow.variants import Variants
 ROOT = Path(__file__).parents[1]
 PUBLISHED = ROOT / "results" / "published"
 VARIANTS = Variants(tndp.load_config(ROOT / "config/sensitivity.yaml"))
-built = cache(build_instance)
 
 
 def assert_scores_again(config_name, seed):

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from built_cities import built
 from small_feeds import CALENDAR, PLACES, degrees, imported, stops, tables, timetable, write_feed
 
 import tndp
-from tndp.cities.build import build_instance
 from tndp.cities.imported.travel import TravelSources
 from tndp.io.native.instance import read_instance, write_instance
 from tndp.measures.resources import resources
@@ -135,9 +135,7 @@ def test_the_imported_feed_is_no_change(porto_alegre, data):
 def test_an_exported_plan_gives_the_plans_figures(name, request, tmp_path):
     if name == "rome":
         request.getfixturevalue("data")
-    city = (
-        request.getfixturevalue(name) if name == "porto_alegre" else build_instance(CitySettings(source=name))
-    )
+    city = request.getfixturevalue(name) if name == "porto_alegre" else built(CitySettings(source=name))
     lines = tndp.evaluate(city).lines  # Demand sets fractional frequencies.
     lines = tuple(line if number % 3 else line.with_frequency(8) for number, line in enumerate(lines))
     tndp.save_plan(lines, city, tmp_path / "lines.csv")

@@ -4,6 +4,7 @@ from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
+from built_cities import built
 from network.route_cities import (
     assert_is_plain_route,
     assert_keeps_limits,
@@ -15,7 +16,6 @@ from network.route_cities import (
     with_lines,
 )
 
-from tndp.cities.build import build_instance
 from tndp.errors import TndpError
 from tndp.model.config import CitySettings, ModelSettings, RouteSettings
 from tndp.study.pool.generate import generate_routes
@@ -156,9 +156,9 @@ def check_full_size(instance):
 
 
 def test_the_default_city_has_the_papers_pool_sizes():
-    check_full_size(build_instance(CitySettings()))
+    check_full_size(built(CitySettings()))
 
 
 def test_rome_has_the_papers_pool_sizes(data):
     pytest.importorskip("geopandas")
-    check_full_size(build_instance(CitySettings(source="rome")))
+    check_full_size(built(CitySettings(source="rome")))

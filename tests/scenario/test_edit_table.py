@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from built_cities import built
 from small_cities import city
 
-from tndp.cities.build import build_instance
 from tndp.errors import InputError
 from tndp.io.native.lines import read_lines, write_lines
 from tndp.model import Links, MergedStop, Nodes, route_along
@@ -220,7 +220,7 @@ def test_the_kind_of_plan_is_told_by_its_content(town, tmp_path, edit):
 
 @pytest.fixture(scope="module")
 def rome(data):
-    return build_instance(CitySettings(source="rome"))
+    return built(CitySettings(source="rome"))
 
 
 def test_a_bus_could_run_random_edits_of_rome(rome, edit, tmp_path):
