@@ -34,9 +34,7 @@ def measure() -> dict[str, Any]:
     if not all(difference <= AGREEMENT for difference in differences.values()):
         sys.exit(f"The totals differ: {differences}")
 
-    supply = uncut.supply(plan)
-    network = uncut.solver.network(supply.start, supply.stops, supply.minutes)
-    assign = partial(uncut.solver.assign, network, np.append(supply.own_frequency(), supply.fixed_frequency))
+    assign = partial(uncut.hyperpaths(plan).load, uncut.trips)
     unseen = (random_plan(pool, LINES, seed) for seed in range(1, 1 + PAIRS * OURS_IN_A_PAIR))
     turns = range(OURS_IN_A_PAIR)
     theirs, assignment, evaluation = np.transpose(

@@ -36,13 +36,14 @@ def main() -> None:
     evaluator = Evaluator(instance, config.model)
     solver, nodes = evaluator.solver, len(instance.nodes.ids)
     for plan in (evaluator.evaluate(random_plan(pool, 130, 0)).lines, instance.existing):
-        _, network, frequency = evaluator.laid_out(plan)
-        slots, arcs, blocks = len(network.call), len(solver.city.walks.node), len(solver.trips.destination)
-        rounds = solver.assign(network, frequency).rounds
+        paths, trips = evaluator.hyperpaths(plan), evaluator.trips
+        network = paths.network
+        slots, arcs, blocks = len(network.call), len(solver.city.walks.node), len(trips.destination)
+        rounds = paths.load(trips).rounds
         parts = {
             "set-up": quickest(evaluator.laid_out, plan),
-            "labels": quickest(partial(solver.assign, network, frequency, loading=False)),
-            "labels and loading": quickest(solver.assign, network, frequency),
+            "labels": quickest(partial(paths.load, trips, loading=False)),
+            "labels and loading": quickest(paths.load, trips),
             "whole evaluation": quickest(evaluator.score, plan),
         }
         # Rows loaded or stored by walking, riding, waiting, and keeping the last labels.

@@ -19,7 +19,7 @@ import pandas as pd
 from common import random_plan, seconds, use_one_core
 from matplotlib.figure import Figure
 
-from tndp.assignment.solver import Assignment
+from tndp.assignment.hyperpaths import Assignment
 from tndp.cities.generated import generate_city
 from tndp.measures.evaluator import Evaluator
 from tndp.model import Instance
@@ -48,11 +48,7 @@ def prepare(city: Instance, lines: int) -> Case:
     evaluator.evaluate(plan, keep_frequencies=True)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    supply = evaluator.supply(plan)
-    network = evaluator.solver.network(supply.start, supply.stops, supply.minutes)
-    assign = partial(
-        evaluator.solver.assign, network, np.append(supply.own_frequency(), supply.fixed_frequency)
-    )
+    supply, assign = evaluator.supply(plan), partial(evaluator.hyperpaths(plan).load, evaluator.trips)
     zones, nodes = len(city.zones.ids), len(city.nodes.ids)
     facts = {
         "zones": zones,

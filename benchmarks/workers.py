@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 from common import rome, seconds
 
-from tndp.assignment import solver
+from tndp.assignment import hyperpaths
 from tndp.study import batch
 from tndp.study.loop import Search
 from tndp.study.solve import find_plan
@@ -31,7 +31,7 @@ def peak_mb() -> float:
 
 def timed_task(folder: Path, held: Any, plans: list[Any]) -> list[Any]:
     """A worker's task, which also notes when the kernel ran."""
-    kernel, spans = solver.assign_blocks, []
+    kernel, spans = hyperpaths.assign_blocks, []
 
     def timed_kernel(*arguments: Any) -> int:
         began = time.time()
@@ -39,9 +39,9 @@ def timed_task(folder: Path, held: Any, plans: list[Any]) -> list[Any]:
         spans.append((began, time.time() - began, peak_mb()))
         return rounds
 
-    solver.assign_blocks = timed_kernel  # type: ignore[assignment]
+    hyperpaths.assign_blocks = timed_kernel  # type: ignore[assignment]
     scores = batch._score_in_worker(held, plans)
-    solver.assign_blocks = kernel
+    hyperpaths.assign_blocks = kernel
     with (folder / str(os.getpid())).open("a") as notes:
         notes.writelines(json.dumps(span) + "\n" for span in spans)
     return scores

@@ -6,6 +6,8 @@ import reference
 from small_cities import city, line, random_city
 
 from tndp.assignment import tiling
+from tndp.assignment.hyperpaths import Hyperpaths
+from tndp.assignment.layout import Pairs
 from tndp.io.native.instance import read_instance, write_instance
 from tndp.measures.evaluator import Evaluator
 from tndp.model.config import ModelSettings
@@ -73,10 +75,8 @@ def test_flow_is_conserved_at_every_node(seed, zero_share, penalty, tolerance):
     instance = random_city(seed, 70, zero_share=zero_share)
     model = ModelSettings(transfer_penalty=penalty, unsatisfied_penalty=[150, 1e9][seed % 2])
     evaluator = Evaluator(instance, model)
-    supply = evaluator.supply(instance.existing)
-    network = evaluator.solver.network(supply.start, supply.stops, supply.minutes)
-    frequency = np.append(supply.own_frequency(), supply.fixed_frequency)
-    result = evaluator.solver.assign(network, frequency, tolerance=tolerance)
+    supply, network, frequency = evaluator.laid_out(instance.existing)
+    result = Hyperpaths(evaluator.solver, network, frequency, tolerance=tolerance).load(evaluator.trips)
     flows, links = result.loads.flows, instance.links
     walkable = ~np.isnan(links.walk_minutes)
     balance = np.zeros(len(instance.nodes.ids))
@@ -165,3 +165,17 @@ def test_riders_change_at_the_last_of_equally_good_stops_whatever_the_rounding(s
     lines = [line("first", range(5), minutes[:4], 7), line("second", range(1, 6), minutes[1:], 9)]
     first, second = assigned(city(6, demand=[(0, 5, 10)], lines=lines)).loads
     assert (first[0].tolist(), second[0].tolist()) == ([10] * 4, [0, 0, 0, 10])
+
+
+def test_kept_labels_load_other_demand_without_settling_again():
+    instance, model = random_city(3, 70), ModelSettings()
+    evaluator, demand = Evaluator(instance, model), instance.demand
+    paths = evaluator.hyperpaths(instance.existing, keep=True)
+    assert paths.load(evaluator.trips).rounds > 0
+    evaluator.evaluate(instance.existing[:3])
+    other = replace(demand, trips=demand.trips * np.random.default_rng(0).uniform(0.1, 3, len(demand.trips)))
+    again = paths.load(evaluator.solver.trips(Pairs(other.origin, other.destination, other.trips)))
+    expected = reference.assign(replace(instance, demand=other), instance.lines, model)
+    assert again.rounds == 0
+    assert again.loads.flows.boardings.sum() == pytest.approx(expected["boardings"], rel=1e-4)
+    assert again.loads.riding_minutes == pytest.approx(60 * expected["in_vehicle_hours"], rel=1e-4)

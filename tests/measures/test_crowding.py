@@ -10,7 +10,7 @@ from small_cities import city, line, random_city
 
 from tndp.io.native.instance import write_instance
 from tndp.measures import averaging
-from tndp.measures.crowding import assign_crowded, felt_frequency
+from tndp.measures.crowding import assign_crowded, effective_frequency
 from tndp.measures.evaluator import Evaluator
 from tndp.model.config import ModelSettings
 
@@ -36,7 +36,7 @@ def test_the_published_example(trips, express, minutes):
     evaluator, crowded = crowd(example(trips), **PAPER)
     assert crowded.evaluation.loads[0][0][0] == pytest.approx(express, abs=0.1)
     assert crowded.evaluation.loads[1][0] == pytest.approx(trips - express + 10, abs=0.1)
-    ((destinations, costs),) = evaluator.skims(crowded.evaluation.lines, crowded.felt)
+    ((destinations, costs),) = evaluator.skims(crowded.evaluation.lines, crowded.effective)
     assert costs[0, destinations.tolist().index(2)] == pytest.approx(minutes, abs=0.1)
     assert crowded.converged
     assert crowded.gap < 1e-3
@@ -90,8 +90,10 @@ def test_the_default_exponent_gives_the_wait_of_a_queue_for_random_buses(share):
     """In the queue M/M^90/1, the chance of n riders waiting falls by a constant ratio."""
     riders = share * 6 * 90
     ratio = brentq(lambda r: 6 * sum(r**n for n in range(1, 91)) - riders, 0, 1)
-    felt = felt_frequency(*np.array([[6.0], [540], [riders], [riders]]), ModelSettings().crowding_exponent)
-    assert felt[0] == pytest.approx(riders * (1 - ratio) / ratio, rel=0.07)
+    effective = effective_frequency(
+        *np.array([[6.0], [540], [riders], [riders]]), ModelSettings().crowding_exponent
+    )
+    assert effective[0] == pytest.approx(riders * (1 - ratio) / ratio, rel=0.07)
 
 
 def test_huge_buses_change_nothing():

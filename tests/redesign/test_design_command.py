@@ -13,6 +13,7 @@ from tndp.io.native.instance import write_instance
 from tndp.redesign.robustness import check_gain
 from tndp.redesign.search import Redesign
 from tndp.report.design import outputs
+from tndp.scenario.scenario import Scenario
 
 QUICK = ("--moves", 300)
 
@@ -146,7 +147,8 @@ def test_the_gain_is_checked_on_slowed_links():
             for x in city.existing
         )
 
-    check = check_gain(city, city.existing, at(90), model, seed=1)
+    scenario = Scenario(city, tndp.Config(model=model))
+    check = check_gain(scenario.today, scenario.alternative(at(90)), seed=1)
     trips = tndp.evaluate(city).terms.trips
     assert check.slowed.after == pytest.approx(
         trips_from(city, at(35), model, range(18))[0] / trips, rel=1e-5

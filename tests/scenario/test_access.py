@@ -8,7 +8,7 @@ import pytest
 import reference
 from small_cities import city, line, random_city
 
-from tndp.measures.accessibility import measure_access
+from tndp.measures.accessibility import Accessibility
 from tndp.model import Demand, People
 from tndp.model.config import ModelSettings
 
@@ -51,7 +51,7 @@ def test_coverage_and_jobs_match_a_count_by_brute_force(seed):
     reach = [sum(jobs[to] for to in zones if real_minutes(town, zone, to) <= 45) for zone in zones]
     assert min(reach) < np.mean(reach) < max(reach) <= sum(jobs)
 
-    access = measure_access(town, town.existing, ModelSettings(wait_weight=3))
+    access = Accessibility(town, ModelSettings(wait_weight=3)).measure(town.existing, town.fixed_lines)
     assert (access.missing, access.zone_jobs.tolist()) == ((), reach)
     assert [group.name for group in access.groups] == ["residents", "no_car"]
     for group, name in zip(access.groups, ("population", "no_car"), strict=True):
@@ -77,7 +77,7 @@ def test_coverage_and_jobs_match_a_count_by_brute_force(seed):
 def test_lines_along_a_street_add_up_but_opposite_directions_do_not(lines, served, frequent):
     town = city(3, lines=lines)
     town = replace(town, people=People(town.nodes.xy[1:2], np.ones(1, np.int32), {"population": np.ones(1)}))
-    (group,) = measure_access(town, town.existing, ModelSettings()).groups
+    (group,) = Accessibility(town, ModelSettings()).measure(town.existing, town.fixed_lines).groups
     assert (group.near_any, group.near_frequent, group.jobs_reached) == (served, frequent, None)
 
 
@@ -92,7 +92,9 @@ def test_lines_along_a_street_add_up_but_opposite_directions_do_not(lines, serve
 def test_a_missing_measure_is_explained(kept, groups, why):
     town = peopled(random_city(1, 8), 1)
     people = kept and replace(town.people, counts={name: town.people.counts[name] for name in kept})
-    access = measure_access(replace(town, people=people), town.existing, ModelSettings())
+    access = Accessibility(replace(town, people=people), ModelSettings()).measure(
+        town.existing, town.fixed_lines
+    )
     (sentence,) = access.missing
     assert why in sentence
     assert len(access.groups) == groups

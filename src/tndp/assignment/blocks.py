@@ -20,15 +20,21 @@ def assign_blocks(
     network: Network,
     service: Service,
     tolerance: float,
+    settled: bool,
     scratch: Scratch,
     origins: Origins,
     flows: Flows,
     trace: Trace,
 ) -> int:
-    """Add up `origins`, and `flows` unless they are empty, for some blocks; return the visits to tiles."""
+    """Add up `origins`, and `flows` unless they are empty, for some blocks; return the visits to tiles.
+
+    If `settled`, the scratch already holds the labels of the one block.
+    """
     visits = 0
     for block in range(first, end):
-        visits += _assign(city, trips, block, network, service, tolerance, scratch, origins, flows, trace)
+        visits += _assign(
+            city, trips, block, network, service, tolerance, settled, scratch, origins, flows, trace
+        )
     return visits
 
 
@@ -40,13 +46,14 @@ def _assign(
     network: Network,
     service: Service,
     tolerance: float,
+    settled: bool,
     scratch: Scratch,
     origins: Origins,
     flows: Flows,
     trace: Trace,
 ) -> int:
     zones, loading, zero, queued = trips.destination[block], len(flows.waiting_cost) > 0, splat(0), 0
-    visits = settle(city, zones, trips.tiles[block], network, service, tolerance, scratch)
+    visits = 0 if settled else settle(city, zones, trips.tiles[block], network, service, tolerance, scratch)
     for row in span(trips.start[block], trips.start[block + 1]):
         zone, count, on_foot = trips.origin[row], load(trips.riders, row), load(trips.on_foot, row)
         cost = minimum(on_foot, from_zone(city, zone, scratch.label))

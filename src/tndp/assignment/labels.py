@@ -13,7 +13,8 @@ from tndp.assignment.compiled import inner, span
 from tndp.assignment.lanes import Lanes, Rows, load, minimum, splat, store
 from tndp.assignment.steps import ride, wait, walk
 
-# Where two lines run side by side, any shared stop is as good to change at. Rounding must not choose.
+# Where two lines run side by side, riders could change at any shared stop. This margin makes them take the
+# last one, whatever the rounding.
 _TIE = 1e-4
 
 
@@ -32,7 +33,7 @@ def settle(
     passes = visits = 0
     while _any(scratch.due):
         passes += 1
-        # The patch widens by a quarter of a tile a pass. Any quicker, and outer tiles work on falling labels.
+        # Widen the search slowly. Outer tiles would waste work on labels that are still falling.
         for rank in range(min(passes * passes // 4 + 1, len(order))):
             tile = order[rank]
             if scratch.due[tile]:
@@ -70,7 +71,7 @@ def _seed(city: City, zones: np.ndarray, runs: Runs, scratch: Scratch) -> None:
 def _visit(
     city: City, tile: int, network: Network, service: Service, tolerance: np.float32, scratch: Scratch
 ) -> None:
-    """One round. All tiles use the first rows of `cost` and `share`, which so never leave the cache."""
+    """One round. All tiles reuse the first rows of `cost` and `share`, so those stay in the cache."""
     tiles, runs, label, earlier, due = city.tiles, network.runs, scratch.label, scratch.share, scratch.due
     first, end, offset = tiles.start[tile], tiles.start[tile + 1], runs.slot_start[tile]
     for node in span(first, end):

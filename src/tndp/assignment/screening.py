@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 from tndp.assignment.arrays import City, Network, Sums, Trace, Trips
 from tndp.assignment.blocks import from_zone
 from tndp.assignment.compiled import inner, kernel, span, uncounted
+from tndp.assignment.hyperpaths import Assignment, Hyperpaths
 from tndp.assignment.lanes import Lanes, Rows, load, minimum, splat, store, total, where, zero_rows
 from tndp.assignment.regions import Changes, Region, find_regions, inward
-from tndp.assignment.solver import Assignment, Solver
 from tndp.assignment.steps import ride, wait
 
 
@@ -41,21 +41,20 @@ class _Block(NamedTuple):
     own_cost: Rows  # by slot of the region
 
 
-def screen(
-    solver: Solver, network: Network, frequency: NDArray, changes: Changes, rounds: int
-) -> tuple[Assignment, Estimates]:
-    """The exact assignment of `network`, with its gradient, and estimates for the changes."""
-    city, trips, calls = solver.city, solver.trips, network.calls
+def screen(paths: Hyperpaths, trips: Trips, changes: Changes, rounds: int) -> tuple[Assignment, Estimates]:
+    """The exact assignment of `trips`, with its gradient, and estimates for the changes."""
+    solver, network = paths.solver, paths.network
+    city, calls = solver.city, network.calls
     nodes, zones, count = len(network.first_slot), len(city.connectors.start) - 1, len(changes.new_start) - 1
     walks, links, stops = (inward(x.start, x.node, nodes) for x in (city.walks, city.connectors, calls))
-    regions = find_regions(walks, links, stops, network, solver.rates(calls, frequency), changes)
-    service, (origins, flows) = solver.service(network, frequency), solver.totals(network, True, True)
+    regions = find_regions(walks, links, stops, network, solver.rates(calls, paths.frequency), changes)
+    origins, flows = solver.totals(network, True, True)
     trace = Trace(zero_rows(0), zero_rows(len(calls.node)), zero_rows(len(city.walks.node)))
     room = zero_rows(nodes), zero_rows(nodes), zero_rows(len(calls.node) + len(changes.rate))
     estimates = Estimates(np.zeros(count), np.zeros(count), np.zeros((count, zones)))
     for block in range(len(trips.destination)):
-        solver.run(trips, range(block, block + 1), network, service, origins, flows, trace)
-        state = _Block(solver.scratch.label, solver.scratch.cost, trace, np.full(zones, -1, np.int32), *room)
+        labels = paths.add(trips, range(block, block + 1), origins, flows, trace)
+        state = _Block(*labels, trace, np.full(zones, -1, np.int32), *room)
         _screen_block(city, trips, block, network, regions, rounds, state, estimates)
     return Assignment(origins, solver.loads(network, origins, flows), 0), estimates
 
@@ -138,7 +137,7 @@ def _ride(city: City, region: Region, run: int, state: _Block) -> Lanes:
 
 @inner
 def _choose(city: City, region: Region, place: int, state: _Block) -> None:
-    """A node's label from scratch, since it may rise. The last one tells which lines are worth a wait."""
+    """Work a node's label out anew, since it may rise. Its old value says which lines are attractive."""
     node, walks, label = region.nodes[place], city.walks, state.label
     best = load(state.arrival, node)
     for arc in span(walks.start[node], walks.start[node + 1]):

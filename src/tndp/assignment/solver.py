@@ -1,8 +1,7 @@
-"""Spiess and Florian's optimal strategies, for one city and any number of networks."""
+"""A city in the kernel's layout. It lays out any network and any demand for `Hyperpaths`."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -23,20 +22,17 @@ from tndp.assignment.arrays import (
     Trips,
 )
 from tndp.assignment.blocks import assign_blocks
-from tndp.assignment.lanes import WIDTH, Rows, zero_rows
-from tndp.assignment.layout import Pairs, group, nearby_first, number_nodes
+from tndp.assignment.lanes import zero_rows
+from tndp.assignment.layout import Pairs, group, number_nodes
 from tndp.assignment.network import lay_out_network
 from tndp.assignment.tiling import lay_out_tiles, lay_out_trips, number_by_tile
 from tndp.errors import TndpError
-
-TOLERANCE = 1e-4
-"""Minutes by which a label may still fall when the sweeps stop."""
 
 # float32 must tell a label from the next one along a strategy, so no wait or walk is quite free.
 _SHORTEST_WAIT = 1e-3
 _LARGEST_EXACT_LABEL = 4096.0
 _RANKED_BY_TILE = 5000
-_NO_TRACE = Trace(*[zero_rows(0)] * 3)
+NO_TRACE = Trace(*[zero_rows(0)] * 3)
 
 
 class Weights(NamedTuple):
@@ -59,14 +55,6 @@ class Loads:
     riding_minutes: float
 
 
-class Assignment(NamedTuple):
-    """Totals by origin, the loads if asked for, and the rounds that an average tile took a block."""
-
-    origins: Origins
-    loads: Loads | None
-    rounds: float
-
-
 class Solver:
     """Holds a city in the kernel's layout, and its working memory. One thread may use it at a time."""
 
@@ -76,10 +64,9 @@ class Solver:
         zone_xy: NDArray,
         walking: Pairs,
         connectors: Pairs,
-        demand: Pairs,
         weights: Weights,
     ) -> None:
-        self._weights, self._zone_xy = weights, zone_xy
+        self._weights, self.zone_xy = weights, zone_xy
         nodes, self._number = len(node_xy), number_by_tile(node_xy, walking)
         # The margin keeps a trip that costs exactly the cut-off, whatever float32 makes of it.
         cutoff = min(weights.cutoff, 1e30) * (1 + 1e-6)
@@ -88,7 +75,7 @@ class Solver:
         tail, head = self._number[walking.source], self._number[walking.target]
         node = self._number[connectors.target]
         walks = Pairs(tail, head, np.maximum(walking.value * weights.walk, least))
-        # Of two equal ways, riders take that to the node which ranks first. Stored loads rest on it.
+        # Between equal paths, riders walk to the node that ranks first. Stored loads depend on this order.
         rank = self._number if nodes > _RANKED_BY_TILE else number_nodes(nodes, walking)
         by_tail = np.lexsort((rank[walking.target], tail))
         by_zone = np.lexsort((rank[connectors.target], connectors.source))
@@ -97,21 +84,17 @@ class Solver:
         self.city = City(
             lay_out_tiles(walks, nodes),
             group(walks.only(by_tail), nodes),
-            group(
-                access.only(by_zone),
-                len(zone_xy),
-            ),
+            group(access.only(by_zone), len(zone_xy)),
             *map(np.float32, (weights.boarding_penalty, cutoff, ceiling)),
         )
         self._walk_place = np.argsort(by_tail)
         self._connector_place = np.argsort(by_zone)
         self._walk_minutes, self._connector_minutes = walking.value, connectors.value
         start = self.city.tiles.start.astype(np.intp)
-        self._tile_xy = (
+        self.tile_xy = (
             np.add.reduceat(node_xy[np.argsort(self._number)], start[:-1]) / np.diff(start)[:, None]
         )
-        self.scratch = self._new_scratch(0, 0)
-        self.trips = self._trips(demand.only((demand.source != demand.target) & (demand.value > 0)))
+        self._scratch = self._new_scratch(0, 0)
 
     def calls(self, start: NDArray, stops: NDArray, minutes: NDArray, closed: NDArray | None = None) -> Calls:
         """Directions laid end to end: number `d` calls at `stops[start[d]:start[d + 1]]`.
@@ -142,81 +125,55 @@ class Solver:
         with np.errstate(divide="ignore", over="ignore"):
             return Service(rate, np.float32(1) / rate + self.city.penalty)
 
-    def assign(
-        self,
-        network: Network,
-        frequency: NDArray,
-        *,
-        loading: bool = True,
-        gradient: bool = False,
-        tolerance: float = TOLERANCE,
-    ) -> Assignment:
-        """Assign all trips. With `gradient`, the flows' `saving` is -f dU/df for each direction."""
-        origins, flows = self.totals(network, loading, gradient)
-        blocks = range(len(self.trips.destination))
-        visits = self.run(
-            self.trips, blocks, network, self.service(network, frequency), origins, flows, tolerance=tolerance
-        )
-        loads = self.loads(network, origins, flows) if loading else None
-        return Assignment(origins, loads, visits / max(self.trips.tiles.size, 1))
-
-    def skims(self, network: Network, frequency: NDArray) -> Iterator[tuple[NDArray, NDArray, NDArray]]:
-        """For all zones, a block at a time: destinations, costs [origin, destination], and which trips board.
-
-        A trip past the cut-off costs infinity.
-        """
-        zones, service = np.arange(len(self._zone_xy)), self.service(network, frequency)
-        for some in np.split(nearby_first(zones, self._zone_xy, WIDTH), range(WIDTH, len(zones), WIDTH)):
-            trips = self._trips(
-                Pairs(np.repeat(zones, len(some)), np.tile(some, len(zones)), np.ones(len(zones) * len(some)))
+    def trips(self, demand: Pairs) -> Trips:
+        """`demand` in blocks of destinations, for `Hyperpaths` to load. Trips within a zone are left out."""
+        return self.with_walks(
+            lay_out_trips(
+                demand.only((demand.source != demand.target) & (demand.value > 0)), self.zone_xy, self.tile_xy
             )
-            cost = self._costs(trips, network, service)[:, : len(some)]
-            riding = cost < trips.on_foot[:, : len(some)]
-            yield trips.destination[0, : len(some)], np.where(cost <= self.city.cutoff, cost, np.inf), riding
+        )
+
+    def with_walks(self, trips: Trips) -> Trips:
+        """Fill in the cost of walking all the way. It tells which trips board, with no loading."""
+        nothing, trace = np.zeros(0, np.intp), NO_TRACE._replace(cost=trips.on_foot)
+        network = self.network(np.zeros(1), nothing, nothing)
+        trips.on_foot[:] = self.city.ceiling
+        service, totals = self.service(network, nothing), self.totals(network, False)
+        assign_blocks(
+            self.city,
+            trips,
+            0,
+            len(trips.destination),
+            network,
+            service,
+            0.0,
+            False,
+            self.scratch_for(network),
+            *totals,
+            trace,
+        )
+        return trips
 
     def totals(self, network: Network, loading: bool, gradient: bool = False) -> tuple[Origins, Flows]:
-        """Zeros for `run` to add to."""
+        """Zeros for the kernel to add to."""
         calls, connectors = len(network.slot), len(self._connector_minutes)
         directions = (len(network.calls.start) - 1) * gradient
         sizes = (calls, calls, len(self._walk_minutes), connectors, connectors, 1, directions)
-        return Origins(*np.zeros((4, len(self._zone_xy)))), Flows(
-            *(np.zeros(size * loading) for size in sizes)
-        )
+        flows = Flows(*(np.zeros(size * loading) for size in sizes))
+        return Origins(*np.zeros((4, len(self.zone_xy)))), flows
 
-    def run(
-        self,
-        trips: Trips,
-        blocks: range,
-        network: Network,
-        service: Service,
-        origins: Origins,
-        flows: Flows,
-        trace: Trace = _NO_TRACE,
-        tolerance: float = TOLERANCE,
-    ) -> int:
-        """Assign some blocks; `scratch` then holds the labels of the last. Return the visits to tiles."""
-        calls = len(network.slot)
-        slots = calls if len(trace.load) else int(np.diff(network.runs.slot_start).max())
-        if len(self.scratch.alights) < calls or len(self.scratch.cost) < slots:
-            self.scratch = self._new_scratch(calls * 5 // 4, max(slots * 5 // 4, len(self.scratch.cost)))
-        return assign_blocks(
-            self.city,
-            trips,
-            blocks.start,
-            blocks.stop,
-            network,
-            service,
-            float(tolerance),
-            self.scratch,
-            origins,
-            flows,
-            trace,
-        )
+    def scratch_for(self, network: Network, every_slot: bool = False) -> Scratch:
+        """Working memory that is large enough. With `every_slot` it keeps the cost on board at each call."""
+        calls, scratch = len(network.slot), self._scratch
+        slots = calls if every_slot else int(np.diff(network.runs.slot_start).max())
+        if len(scratch.alights) < calls or len(scratch.cost) < slots:
+            self._scratch = self._new_scratch(calls * 5 // 4, max(slots * 5 // 4, len(scratch.cost)))
+        return self._scratch
 
     def loads(self, network: Network, origins: Origins, flows: Flows) -> Loads:
         """The flows of all blocks, checked, with their minutes."""
         if not np.isclose(flows.egress.sum(), origins.riding.sum(), rtol=1e-4):
-            self.scratch = self._new_scratch(0, 0)
+            self._scratch = self._new_scratch(0, 0)
             raise TndpError(
                 "Some riders could not be assigned: their trips cost thousands of minutes, too many to tell "
                 "their choices apart. Check the units of times and frequencies, or lower unsatisfied_penalty."
@@ -239,30 +196,8 @@ class Solver:
         waiting = float(flows.waiting_cost[0]) / self._weights.wait
         return Loads(flows, walking, waiting, sum_of_products(flows.load, network.calls.minutes))
 
-    def _trips(self, demand: Pairs) -> Trips:
-        """The cost on foot tells the trips that board from those that do not, with no loading."""
-        trips, nothing = lay_out_trips(demand, self._zone_xy, self._tile_xy), np.zeros(0, np.intp)
-        trips.on_foot[:] = self.city.ceiling
-        network = self.network(np.zeros(1), nothing, nothing)
-        self._costs(trips, network, self.service(network, nothing), trips.on_foot)
-        return trips
-
-    def _costs(self, trips: Trips, network: Network, service: Service, out: Rows | None = None) -> Rows:
-        trace = _NO_TRACE._replace(cost=zero_rows(len(trips.origin)) if out is None else out)
-        blocks = range(len(trips.destination))
-        self.run(
-            trips,
-            blocks,
-            network,
-            service,
-            *self.totals(network, False),
-            trace,
-            tolerance=TOLERANCE * (out is None),
-        )
-        return trace.cost
-
     def _new_scratch(self, calls: int, slots: int) -> Scratch:
-        nodes, tiles = len(self._number), len(self._tile_xy)
+        nodes, tiles = len(self._number), len(self.tile_xy)
         return Scratch(
             label=zero_rows(nodes),
             cost=zero_rows(slots),

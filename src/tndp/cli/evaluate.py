@@ -58,8 +58,8 @@ def evaluate(
                 f"{crowded.drift:.2%} in the second half of the rounds. Raise model.crowding_rounds to go on."
             )
     if skims:
-        felt = crowded.felt if crowded else None
-        write_skims(skims, city.zones.ids, evaluator.skims(evaluation.lines, felt))
+        effective = crowded.effective if crowded else None
+        write_skims(skims, city.zones.ids, evaluator.skims(evaluation.lines, effective))
     if as_json:
         print(json.dumps(terms, indent=2))
         sys.stderr.writelines(f"{note}\n" for note in notes)

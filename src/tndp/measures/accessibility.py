@@ -1,9 +1,10 @@
-"""Who lives near service, and how many jobs they can reach: for all residents and for each group."""
+"""Who lives near service, and the accessibility of jobs: for all residents and for each group."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,35 +46,58 @@ class Access:
     missing: tuple[str, ...]
 
 
-def measure_access(instance: Instance, plan: Plan, model: ModelSettings) -> Access:
-    """Coverage and jobs in reach with `plan`, at its own frequencies, and the fixed lines."""
-    people = instance.people
-    counts = {name: count for name, count in people.counts.items() if count.any()} if people else {}
-    missing = _missing(instance, set(counts))
-    if people is None:
-        return Access((), None, None, missing)
-    jobs, residents = counts.pop("jobs", None), counts.pop("population", None)
-    zone_jobs = reached = None
-    if jobs is not None:
-        zoned = people.zone >= 0
-        by_zone = np.bincount(people.zone[zoned], jobs[zoned], len(instance.zones.ids))
-        zone_jobs = _jobs_in_reach(instance, plan, model, by_zone.astype(float))
-        reached = np.where(zoned, zone_jobs[people.zone], 0)
-    homes, frequency = instance.nodes.to_km(people.coordinates), _best_frequency(instance, plan)
-    near_any = _near(homes, instance.nodes.xy[frequency > 0])
-    near_frequent = _near(homes, instance.nodes.xy[frequency >= 60 / FREQUENT_MINUTES - _ROUNDING])
-    groups = tuple(
-        GroupAccess(
-            name,
-            float(count.sum()),
-            float(count[near_any].sum()),
-            float(count[near_frequent].sum()),
-            None if reached is None else float(np.average(reached, weights=count)),
+class Accessibility:
+    """Measures any plan on one city."""
+
+    def __init__(self, instance: Instance, model: ModelSettings) -> None:
+        self._instance, self._model = instance, model
+
+    def measure(self, plan: Plan, fixed: Plan) -> Access:
+        """Coverage and jobs in reach with `plan`, at its own frequencies, and the `fixed` lines."""
+        instance, people = self._instance, self._instance.people
+        counts = {name: count for name, count in people.counts.items() if count.any()} if people else {}
+        missing = _missing(instance, set(counts))
+        if people is None:
+            return Access((), None, None, missing)
+        jobs, residents = counts.pop("jobs", None), counts.pop("population", None)
+        zone_jobs = reached = None
+        if jobs is not None:
+            zoned = people.zone >= 0
+            by_zone = np.bincount(people.zone[zoned], jobs[zoned], len(instance.zones.ids))
+            zone_jobs = self._jobs_in_reach(plan, fixed, by_zone.astype(float))
+            reached = np.where(zoned, zone_jobs[people.zone], 0)
+        homes, frequency = (
+            instance.nodes.to_km(people.coordinates),
+            _best_frequency(instance, (*plan, *fixed)),
         )
-        for name, count in [("residents", residents), *counts.items()]
-        if count is not None
-    )
-    return Access(groups, None if jobs is None else float(jobs.sum()), zone_jobs, missing)
+        near_any = _near(homes, instance.nodes.xy[frequency > 0])
+        near_frequent = _near(homes, instance.nodes.xy[frequency >= 60 / FREQUENT_MINUTES - _ROUNDING])
+        groups = tuple(
+            GroupAccess(
+                name,
+                float(count.sum()),
+                float(count[near_any].sum()),
+                float(count[near_frequent].sum()),
+                None if reached is None else float(np.average(reached, weights=count)),
+            )
+            for name, count in [("residents", residents), *counts.items()]
+            if count is not None
+        )
+        return Access(groups, None if jobs is None else float(jobs.sum()), zone_jobs, missing)
+
+    @cached_property
+    def _by_the_clock(self) -> Evaluator:
+        """Walking and waiting count as the clock does, and no trip is longer than `JOB_MINUTES`."""
+        real = {"walk_weight": 1, "wait_weight": 1, "transfer_penalty": 0, "unsatisfied_penalty": JOB_MINUTES}
+        nobody = Demand(np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0))
+        return Evaluator(replace(self._instance, demand=nobody), self._model.model_copy(update=real))
+
+    def _jobs_in_reach(self, plan: Plan, fixed: Plan, jobs: Floats) -> Floats:
+        """By zone, its own jobs included."""
+        reached = np.zeros(len(jobs))
+        for destinations, minutes in self._by_the_clock.beside(fixed).skims(plan):
+            reached += (np.isfinite(minutes) * jobs[destinations]).sum(axis=1)
+        return reached
 
 
 def _missing(instance: Instance, counted: set[str]) -> tuple[str, ...]:
@@ -100,7 +124,7 @@ def _best_frequency(instance: Instance, plan: Plan) -> Floats:
     """
     towards: dict[tuple[int, int], float] = defaultdict(float)
     best = np.zeros(len(instance.nodes.ids))
-    for direction in (d for line in (*plan, *instance.fixed_lines) for d in line.directions):
+    for direction in (d for line in plan for d in line.directions):
         stops = direction.stops
         hops = {stops[call : call + 2] for call in range(len(stops) - 1) if call not in direction.no_boarding}
         for stop, following in hops:
@@ -111,14 +135,3 @@ def _best_frequency(instance: Instance, plan: Plan) -> Floats:
 
 def _near(homes: Floats, stops: Floats) -> NDArray[np.bool_]:
     return KDTree(stops).query(homes)[0] <= NEAR_KM + _ROUNDING
-
-
-def _jobs_in_reach(instance: Instance, plan: Plan, model: ModelSettings, jobs: Floats) -> Floats:
-    """By zone, its own jobs included. Walking and waiting count as the clock does."""
-    real = {"walk_weight": 1, "wait_weight": 1, "transfer_penalty": 0, "unsatisfied_penalty": JOB_MINUTES}
-    nobody = Demand(np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0))
-    evaluator = Evaluator(replace(instance, demand=nobody), model.model_copy(update=real))
-    reached = np.zeros(len(jobs))
-    for destinations, minutes in evaluator.skims(plan):
-        reached += (np.isfinite(minutes) * jobs[destinations]).sum(axis=1)
-    return reached

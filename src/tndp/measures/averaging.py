@@ -7,9 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from tndp.assignment.arrays import Flows, Network, Origins, Trace
+from tndp.assignment.arrays import Flows, Network, Origins, Trace, Trips
+from tndp.assignment.hyperpaths import Assignment, Hyperpaths
 from tndp.assignment.lanes import WIDTH, zero_rows
-from tndp.assignment.solver import Assignment, Solver
+from tndp.assignment.solver import Solver
 from tndp.model.config import ModelSettings
 from tndp.model.instance import Floats
 
@@ -22,10 +23,10 @@ class AveragedFlows:
     `load` and `boardings` are the averages so far, by call.
     """
 
-    def __init__(self, solver: Solver, network: Network, model: ModelSettings) -> None:
+    def __init__(self, solver: Solver, trips: Trips, network: Network, model: ModelSettings) -> None:
         self._solver, self._network, self._penalty = solver, network, model.unsatisfied_penalty
-        self._wait_weight = model.wait_weight
-        self.blocks, calls = len(solver.trips.destination), len(network.slot)
+        self._trips, self._wait_weight = trips, model.wait_weight
+        self.blocks, calls = len(trips.destination), len(network.slot)
         self._rounds, self._weight = 0, 0.0
         self._rng = np.random.default_rng(0)
         self.load, self.boardings = self._both = np.zeros((2, calls))
@@ -46,8 +47,8 @@ class AveragedFlows:
         self._weight += weight
         for block in self._rng.permutation(self.blocks).tolist():
             origins, flows = solver.totals(network, True)
-            service = solver.service(network, frequency())
-            solver.run(solver.trips, range(block, block + 1), network, service, origins, flows, self._trace)
+            paths = Hyperpaths(solver, network, frequency())
+            paths.add(self._trips, range(block, block + 1), origins, flows, self._trace)
             before = self._by_block[block].astype(float)
             self._by_block[block] += weight / self._weight * ((flows.load, flows.boardings) - before)
             self._both += self._by_block[block] - before
@@ -64,15 +65,15 @@ class AveragedFlows:
     def assess(self, frequency: Floats) -> tuple[Assignment, float, float]:
         """The averaged flows priced by the best strategies at `frequency`, that price, and the gap."""
         solver, network = self._solver, self._network
-        service, best = solver.service(network, frequency), solver.totals(network, False)[0]
+        paths, best = Hyperpaths(solver, network, frequency), solver.totals(network, False)[0]
         by_block = np.zeros(self.blocks)
         for block in range(self.blocks):
             so_far, nothing = self._cost(best), solver.totals(network, False)[1]
-            solver.run(solver.trips, range(block, block + 1), network, service, best, nothing)
+            paths.add(self._trips, range(block, block + 1), best, nothing)
             by_block[block] = self._cost(best) - so_far
         measured = list(self._by_destination)
         least = float(by_block[measured].sum())
-        paid = (self._moving[measured].sum() + self._waiting(service.rate)) / self._weight
+        paid = (self._moving[measured].sum() + self._waiting(paths.service.rate)) / self._weight
         return self._priced(best), float(by_block.sum()), max(float(paid) / least - 1, 0) if least else 0.0
 
     def _cost(self, origins: Origins) -> float:
@@ -90,7 +91,7 @@ class AveragedFlows:
         return total
 
     def _priced(self, best: Origins) -> Assignment:
-        """At an equilibrium all riders pay the best price. What of it is not spent on the move is waiting."""
+        """At an equilibrium all riders pay the least cost. Waiting is that cost less walking and riding."""
         origins = Origins(*(total / self._weight for total in self._origins))
         flows = Flows(*(total / self._weight for total in self._flows))
         loads = self._solver.loads(self._network, origins, flows)

@@ -8,18 +8,19 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tndp.assignment.hyperpaths import Assignment, Hyperpaths
 from tndp.assignment.regions import Changes
 from tndp.assignment.screening import screen
-from tndp.assignment.solver import Assignment
 from tndp.measures.evaluator import Evaluator
 from tndp.measures.objective import overload
 from tndp.measures.supply import Supply
 from tndp.model import Line
 from tndp.model.instance import Floats
 
-# Minutes a km on a full segment, and the span of loads about its capacity over which it counts as filling.
-_TOLL, _FILLING = 0.4, 0.4
-
+# The toll on a full segment, in minutes a km.
+_TOLL = 0.4
+# The toll phases in over this range of load around capacity, as a share of it: from 80% to 120%.
+_FILLING = 0.4
 
 _EXACT = ("minutes", "unsatisfied", "zone_minutes", "overload")
 
@@ -35,7 +36,7 @@ class Move(NamedTuple):
 class Outcome(NamedTuple):
     """What an exact assignment says of a plan."""
 
-    minutes: float  # weighted, of all trips
+    minutes: float  # generalised cost of all trips
     zone_minutes: Floats  # the same, by origin
     unsatisfied: float
     overload: float  # passenger-km
@@ -55,7 +56,11 @@ class Offer(NamedTuple):
 def assess(evaluator: Evaluator, plan: Sequence[Line]) -> Outcome:
     """Assign a plan at its own frequencies."""
     supply, network, frequency = evaluator.laid_out(plan)
-    return _outcome(evaluator, supply, evaluator.solver.assign(network, frequency, gradient=True))
+    return _outcome(
+        evaluator,
+        supply,
+        Hyperpaths(evaluator.solver, network, frequency).load(evaluator.trips, gradient=True),
+    )
 
 
 def exact_offer(evaluator: Evaluator, plan: Sequence[Line], now: Outcome, move: Move) -> Offer:
@@ -81,7 +86,9 @@ class Estimator:
         self._evaluator, self._rounds = evaluator, rounds
         self._supply, network, self._frequency = evaluator.laid_out(plan)
         changes = self._changes(moves)[1]
-        assignment, estimates = screen(evaluator.solver, network, self._frequency, changes, rounds)
+        assignment, estimates = screen(
+            Hyperpaths(evaluator.solver, network, self._frequency), evaluator.trips, changes, rounds
+        )
         assert assignment.loads is not None
         self._load = assignment.loads.flows.load
         self.outcome = _outcome(evaluator, self._supply, assignment)
@@ -103,7 +110,9 @@ class Estimator:
         tolled = solver.network(old.start, old.stops, old.minutes + _TOLL * full_km, old.closed)
         calls = changes.calls._replace(minutes=(new.minutes + _TOLL * new_full_km).astype(np.float32))
         changes = changes._replace(calls=calls)
-        minutes = screen(solver, tolled, self._frequency, changes, self._rounds)[1].total
+        minutes = screen(
+            Hyperpaths(solver, tolled, self._frequency), self._evaluator.trips, changes, self._rounds
+        )[1].total
         new_places = new_full_km * places * np.repeat(new.fixed_frequency, np.diff(new.start))
         return (
             (minutes - [offer.minutes for offer in offers]) / _TOLL

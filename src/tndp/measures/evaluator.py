@@ -3,24 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from copy import copy
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tndp.assignment.arrays import Network, Origins
+from tndp.assignment.hyperpaths import Assignment, Hyperpaths
 from tndp.assignment.layout import Pairs
-from tndp.assignment.solver import Assignment, Solver, Weights
+from tndp.assignment.solver import Solver, Weights
 from tndp.measures.frequencies import set_frequencies, settled
 from tndp.measures.objective import overload, price
 from tndp.measures.results import Evaluation, Score, Terms
 from tndp.measures.size import check_plan_size, check_size
 from tndp.measures.supply import Supply
-from tndp.model import Instance, Line
+from tndp.model import Instance, Line, Plan
 from tndp.model.config import ModelSettings
 
 
-class Outcome(NamedTuple):
+class Assigned(NamedTuple):
     """A plan's last assignment, and how many were made."""
 
     supply: Supply
@@ -35,12 +37,18 @@ class Evaluator:
     def __init__(self, instance: Instance, model: ModelSettings) -> None:
         check_size(instance)
         self.model, self.fixed = model, instance.fixed_lines
-        self.solver = _solver(instance, model)
+        self.solver, demand = _solver(instance, model), instance.demand
+        self.trips = self.solver.trips(Pairs(demand.origin, demand.destination, demand.trips))
         self.routes: dict[bytes, Any] = {}
-        demand = instance.demand
         within = demand.origin == demand.destination
         self._intrazonal = float(demand.trips[within].sum())
         self._departures = np.bincount(demand.origin, demand.trips * ~within, len(instance.zones.ids))
+
+    def beside(self, fixed: Plan) -> Evaluator:
+        """The same city with other fixed lines. It is not laid out again."""
+        other = copy(self)
+        other.fixed = fixed
+        return other
 
     def supply(self, plan: Sequence[Line]) -> Supply:
         """The plan and the fixed lines as arrays."""
@@ -53,15 +61,19 @@ class Evaluator:
         network = self.solver.network(supply.start, supply.stops, supply.minutes, supply.closed)
         return supply, network, np.append(supply.own_frequency(), supply.fixed_frequency)
 
+    def hyperpaths(self, plan: Sequence[Line], *, keep: bool = False) -> Hyperpaths:
+        """Of the plan at its own frequencies."""
+        return Hyperpaths(self.solver, *self.laid_out(plan)[1:], keep=keep)
+
     def minutes_by_zone(self, origins: Origins) -> NDArray[np.float64]:
-        """The weighted minutes of all trips from each zone. The first boarding's penalty is given back."""
+        """The generalised cost of all trips from each zone. The first boarding's penalty is given back."""
         minutes = origins.cost - self.model.transfer_penalty * origins.riding
         return minutes + self.model.unsatisfied_penalty * origins.unsatisfied
 
     def score(self, plan: Sequence[Line]) -> Score:
         """The objective of `evaluate`, to the bit, without the loads that only reports need."""
-        outcome = self._assign(plan, self.model, loading=self.model.overload_penalty > 0)
-        costs = price(outcome.supply, outcome.frequency, outcome.assignment, self.model)
+        assigned = self._assign(plan, self.model, loading=self.model.overload_penalty > 0)
+        costs = price(assigned.supply, assigned.frequency, assigned.assignment, self.model)
         return Score(costs.objective, costs.fleet)
 
     def evaluate(
@@ -70,39 +82,41 @@ class Evaluator:
         """Every term and load. `keep_frequencies` assigns once as given; `settle` runs many more rounds."""
         if keep_frequencies:
             return self.report(tuple(plan), self._assign(plan, None))
-        outcome = self._assign(plan, settled(self.model) if settle else self.model)
-        supply = outcome.supply
-        by_line = outcome.frequency[supply.first_direction[:-1]][np.argsort(supply.order)].tolist()
-        return self.report(tuple(map(Line.with_frequency, plan, by_line)), outcome)
+        assigned = self._assign(plan, settled(self.model) if settle else self.model)
+        supply = assigned.supply
+        by_line = assigned.frequency[supply.first_direction[:-1]][np.argsort(supply.order)].tolist()
+        return self.report(tuple(map(Line.with_frequency, plan, by_line)), assigned)
 
     def skims(
-        self, plan: Sequence[Line], felt: NDArray | None = None
+        self, plan: Sequence[Line], effective: NDArray | None = None
     ) -> Iterator[tuple[NDArray[np.intp], NDArray[np.float64]]]:
-        """Some destinations at a time, with the weighted minutes to them from every zone.
+        """Some destinations at a time, with the generalised cost to them from every zone.
 
-        Lines run at their own frequencies, or at those `felt` at each call. A trip within a zone costs 0, and
-        an unsatisfied one infinity.
+        Lines run at their own frequencies, or at the `effective` ones by call. A trip within a zone costs 0,
+        and an unsatisfied one infinity.
         """
         _, network, frequency = self.laid_out(plan)
-        for destinations, cost, riding in self.solver.skims(network, frequency if felt is None else felt):
+        paths = Hyperpaths(self.solver, network, frequency if effective is None else effective)
+        for destinations, cost, riding in paths.skims():
             minutes = cost.astype(float) - self.model.transfer_penalty * riding
             minutes[destinations, np.arange(len(destinations))] = 0
             yield destinations, minutes
 
-    def _assign(self, plan: Sequence[Line], setting: ModelSettings | None, loading: bool = True) -> Outcome:
+    def _assign(self, plan: Sequence[Line], setting: ModelSettings | None, loading: bool = True) -> Assigned:
         """Assign at the frequencies that `setting` leads to; with None, at the lines' own."""
         supply, network, _ = self.laid_out(plan)
         if setting is None:
             frequency, before = supply.own_frequency(), 0
         else:
-            by_line, before = set_frequencies(self.solver, network, supply, setting)
+            by_line, before = set_frequencies(self.solver, self.trips, network, supply, setting)
             frequency = by_line[supply.line]
-        last = self.solver.assign(network, np.append(frequency, supply.fixed_frequency), loading=loading)
-        return Outcome(supply, frequency, last, before + 1)
+        paths = Hyperpaths(self.solver, network, np.append(frequency, supply.fixed_frequency))
+        last = paths.load(self.trips, loading=loading)
+        return Assigned(supply, frequency, last, before + 1)
 
-    def report(self, lines: tuple[Line, ...], outcome: Outcome) -> Evaluation:
+    def report(self, lines: tuple[Line, ...], assigned: Assigned) -> Evaluation:
         """The terms and loads of `lines`, which were assigned with loading."""
-        supply, frequency, assignment, assignments = outcome
+        supply, frequency, assignment, assignments = assigned
         origins, loads = assignment.origins, assignment.loads
         assert loads is not None
         boardings = float(loads.flows.boardings.sum())
@@ -135,14 +149,13 @@ class Evaluator:
 
 
 def _solver(instance: Instance, model: ModelSettings) -> Solver:
-    links, connectors, demand = instance.links, instance.connectors, instance.demand
+    links, connectors = instance.links, instance.connectors
     walkable = ~np.isnan(links.walk_minutes)
     return Solver(
         node_xy=instance.nodes.xy,
         zone_xy=instance.nodes.to_km(instance.zones.coordinates),
         walking=Pairs(links.tail[walkable], links.head[walkable], links.walk_minutes[walkable]),
         connectors=Pairs(connectors.zone, connectors.node, connectors.minutes),
-        demand=Pairs(demand.origin, demand.destination, demand.trips),
         weights=Weights(
             model.walk_weight,
             model.wait_weight,

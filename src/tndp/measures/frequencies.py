@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from tndp.assignment.arrays import Network
+from tndp.assignment.arrays import Network, Trips
+from tndp.assignment.hyperpaths import Hyperpaths
 from tndp.assignment.solver import Solver
 from tndp.measures.supply import Supply
 from tndp.model.config import ModelSettings
@@ -21,7 +22,7 @@ def settled(model: ModelSettings) -> ModelSettings:
 
 
 def set_frequencies(
-    solver: Solver, network: Network, supply: Supply, model: ModelSettings
+    solver: Solver, trips: Trips, network: Network, supply: Supply, model: ModelSettings
 ) -> tuple[NDArray[np.float64], int]:
     """A frequency for each line of the plan, and the assignments used; one round is left for pricing."""
     low, high = model.min_frequency, model.max_frequency
@@ -30,11 +31,11 @@ def set_frequencies(
     for done in range(1, model.frequency_rounds):
         rough = _LABEL_TOLERANCES[min(done, len(_LABEL_TOLERANCES)) - 1]
         everything = np.append(frequency[supply.line], supply.fixed_frequency)
-        loads = solver.assign(network, everything, tolerance=rough).loads
+        loads = Hyperpaths(solver, network, everything, tolerance=rough).load(trips).loads
         assert loads is not None
         needed = supply.peak(loads.flows.load) / (model.load_factor * model.vehicle_capacity)
         if done == 2:
-            # More buses draw more riders, so equation 5 creeps on: go half a step further at once.
+            # More buses draw more riders, so equation 5 converges slowly. Overshoot by half a step.
             needed *= np.sqrt(needed.clip(low, high) / frequency)
         before, frequency = frequency, needed.clip(low, high)
         if done > 1 and np.abs(frequency - before).sum() <= model.frequency_tolerance * before.sum():

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tndp.assignment.solver import Assignment, sum_of_products
+from tndp.assignment.hyperpaths import Assignment
+from tndp.assignment.solver import sum_of_products
 from tndp.measures.supply import Supply
 from tndp.model.config import ModelSettings
 from tndp.model.lines import FLEET_SLACK

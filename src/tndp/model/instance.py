@@ -154,9 +154,9 @@ class Instance:
         """Today's bus network."""
         return tuple(line for line in self.lines if not line.fixed)
 
-    def _with_plan(self, lines: Sequence[Line]) -> tuple[Instance, Plan]:
-        """Split a user's lines: the fixed ones join the city's, replacing any of the same name."""
-        fixed = {line.name: line for line in (*self.lines, *lines) if line.fixed}
+    def _with_plan(self, lines: Sequence[Line], whole: bool = False) -> tuple[Instance, Plan]:
+        """Split a user's lines. The fixed ones replace the city's of the same name, or with `whole` all."""
+        fixed = {line.name: line for line in (*(() if whole else self.lines), *lines) if line.fixed}
         city = replace(self, lines=(*fixed.values(), *self.existing))
         return city, tuple(line for line in lines if not line.fixed)
 

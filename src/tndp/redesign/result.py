@@ -11,8 +11,8 @@ from tndp.model import Instance, Plan
 from tndp.model.config import Config
 from tndp.redesign.constraints.table import budget_caps, guarded
 from tndp.redesign.robustness import Robustness, check_gain
-from tndp.scenario.comparison import TODAY, Comparison, compare_sides
-from tndp.scenario.sides import Network
+from tndp.scenario.comparison import Comparison
+from tndp.scenario.scenario import Scenario
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +36,9 @@ class Design:
 
 def judge(instance: Instance, plan: Plan, config: Config) -> Design:
     """Assign today's network and the plan afresh."""
-    today = instance.existing
-    found = compare_sides(Network(instance, today, TODAY), Network(instance, plan, "the design"), config)
-    return Design(plan, found, check_gain(instance, today, plan, config.model, config.design.seed))
+    scenario = Scenario(instance, config)
+    design = scenario.alternative(plan, "the design")
+    return Design(plan, scenario.compare(design), check_gain(scenario.today, design, config.design.seed))
 
 
 def design_record(design: Design) -> dict[str, Any]:

@@ -7,11 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tndp.measures.evaluator import Evaluator
 from tndp.measures.resources import resources
-from tndp.model import Direction, Instance, Plan
-from tndp.model.config import ModelSettings
-from tndp.scenario.trips import trip_costs
+from tndp.model import Direction
+from tndp.scenario.alternative import Alternative
 
 DRAWS, NOISE = 20, 0.5
 """Each draw scales the trips from each zone, and those to it, by up to this share either way."""
@@ -46,12 +44,10 @@ class Robustness(NamedTuple):
         return min(gains), max(gains)
 
 
-def check_gain(instance: Instance, before: Plan, after: Plan, model: ModelSettings, seed: int) -> Robustness:
-    """A trip's cost does not depend on the demand, so one skim of each network serves every draw."""
-    evaluator, demand = Evaluator(instance, model), instance.demand
-    costs = [
-        trip_costs(instance, evaluator.skims(plan), model.unsatisfied_penalty) for plan in (before, after)
-    ]
+def check_gain(before: Alternative, after: Alternative, seed: int) -> Robustness:
+    """A trip's cost does not depend on the demand, so one assignment of each network serves every draw."""
+    instance, evaluator, costs = before.instance, before.evaluator, (before.trip_costs, after.trip_costs)
+    demand = instance.demand
     trips = demand.trips * (demand.origin != demand.destination)
 
     def scored(weights: np.ndarray) -> Scored:
@@ -60,7 +56,7 @@ def check_gain(instance: Instance, before: Plan, after: Plan, model: ModelSettin
     factors = np.random.default_rng(seed).uniform(1 - NOISE, 1 + NOISE, (DRAWS, 2, len(instance.zones.ids)))
     slow = [
         tuple(replace(x, directions=tuple(map(_slowed, x.directions))) for x in plan)
-        for plan in (before, after)
+        for plan in (before.lines, after.lines)
     ]
     return Robustness(
         scored(trips),

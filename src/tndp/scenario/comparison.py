@@ -2,23 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import pandas as pd
 
 from tndp.measures.coverage import REMOTE_KM, remote_needs, worst_zone
-from tndp.measures.evaluator import Evaluator
-from tndp.model import Instance, Line
+from tndp.model import Instance
 from tndp.model.config import Config
 from tndp.network.changes import count_changes
+from tndp.scenario.alternative import Alternative, Side
 from tndp.scenario.lines import line_table
 from tndp.scenario.matching import LineChange, match_lines
 from tndp.scenario.places import counts_by_zone, stop_table, zone_table
-from tndp.scenario.sides import Network, Side, measure_side
 from tndp.scenario.trips import Shares, count_trip_changes, shares_by_group
-
-TODAY, PLAN = "today's network", "the plan"
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,29 +47,13 @@ class Comparison:
         return self.after.instance
 
 
-def compare_networks(
-    instance: Instance,
-    before: Sequence[Line],
-    after: Sequence[Line],
-    config: Config,
-    *,
-    crowding: bool = False,
+def compare_alternatives(
+    first: Alternative, second: Alternative, config: Config, *, crowding: bool = False
 ) -> Comparison:
-    """Compare a plan with today's lines. Either may be empty; fixed lines in them join the city's."""
-    first, second = Network(*instance._with_plan(before), TODAY), Network(*instance._with_plan(after), PLAN)
-    return compare_sides(first, second, config, crowding=crowding)
-
-
-def compare_sides(first: Network, second: Network, config: Config, *, crowding: bool = False) -> Comparison:
-    """Compare two networks whose cities differ in nothing but their lines."""
+    """Compare two networks of one scenario."""
     model, city = config.model, second.instance
-    old = Evaluator(first.instance, model)
-    new = old if first.instance.fixed_lines == city.fixed_lines else Evaluator(city, model)
-    before = measure_side(first, old, model, crowding=crowding)
-    after = measure_side(second, new, model, crowding=crowding)
-    trips = count_trip_changes(
-        city, old.skims(first.lines), new.skims(second.lines), model.unsatisfied_penalty
-    )
+    before, after = first.side(crowding=crowding), second.side(crowding=crowding)
+    trips = count_trip_changes(city, first.trip_costs, second.trip_costs)
     counts, stops = counts_by_zone(city), stop_table(before, after)
     line_changes = tuple(match_lines(before.lines, after.lines))
     shares, lines = trips.shares(), line_table(before, after, line_changes, model)
@@ -99,8 +79,8 @@ def compare_sides(first: Network, second: Network, config: Config, *, crowding: 
     )
 
 
-def _unseen_cuts(before: Network, stops: pd.DataFrame) -> list[str]:
-    """A cut where no zone reaches looks free. An older instance has no warning of that from its import."""
+def _unseen_cuts(before: Alternative, stops: pd.DataFrame) -> list[str]:
+    """The demand has no riders at remote stops, so a cut there seems to cost nobody anything."""
     far = stops.loc[remote_needs(before.instance, before.lines).stops]
     cut = far[far.change.str.startswith(("lost", "fewer"))]
     if cut.empty:

@@ -11,9 +11,9 @@ import pandas as pd
 from tndp.measures.resources import resources
 from tndp.model import Line
 from tndp.model.config import ModelSettings
+from tndp.scenario.alternative import Side
 from tndp.scenario.matching import LineChange
 from tndp.scenario.places import stop_names
-from tndp.scenario.sides import Side
 
 _WORDS = ("line", "was", "mode", "fixed", "change", "what_changed", "stops_added", "stops_dropped")
 _FIGURES = ("headway", "buses", "bus_hours", "vehicle_km", "boardings", "peak_load", "peak_share_of_places")

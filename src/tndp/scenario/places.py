@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from tndp.measures.coverage import NEAR_KM, bus_departures, departures, km_to_service, stop_needs
 from tndp.model import Instance, Nodes
 from tndp.model.instance import Floats
-from tndp.scenario.sides import Side
+from tndp.scenario.alternative import Side
 from tndp.scenario.trips import THRESHOLDS, TripChanges
 
 NEARBY_METRES = round(1000 * NEAR_KM)

@@ -10,9 +10,9 @@ from pathlib import Path
 from tndp.errors import TndpError
 from tndp.model import Instance, Line
 from tndp.model.config import Config
-from tndp.scenario.comparison import PLAN, TODAY, Comparison, compare_sides
-from tndp.scenario.plans import read_plan
-from tndp.scenario.sides import Network
+from tndp.scenario.comparison import Comparison
+from tndp.scenario.plans import ReadPlan, read_plan
+from tndp.scenario.scenario import PLAN, TODAY, Scenario
 
 Source = Sequence[Line] | str | PathLike[str]
 
@@ -28,29 +28,35 @@ def compare_sources(
     window: str | None = None,
 ) -> Comparison:
     """Compare `plan` with `against`, or with today. `date` and `window` choose the service of a feed."""
-    kinds = []
 
-    def read(source: Source, city: Instance, name: str) -> tuple[Network, list[str]]:
+    def read(source: Source, city: Instance, name: str) -> tuple[ReadPlan, str]:
         if not isinstance(source, str | PathLike):
-            return Network(*city._with_plan(source), name), []
-        found, name = read_plan(Path(source), city, date=date, window=window), _name(Path(source))
-        kinds.append(found.kind)
-        whose = "" if against is None else f"{name}: "
-        return Network(found.instance, found.lines, name), [whose + note for note in found.notes]
+            return ReadPlan(*city._with_plan(source), (), "lines"), name
+        return read_plan(Path(source), city, date=date, window=window), _name(Path(source))
 
-    if against is None:
-        first, notes = read(instance.existing, instance, TODAY)
-    else:
-        first, notes = read(against, instance, "another plan")
+    first = (
+        read(instance.existing, instance, TODAY)
+        if against is None
+        else read(against, instance, "another plan")
+    )
     # Either plan may add stops. Both are edits to today, and both are scored on the city with all the stops.
-    second, more = read(plan, replace(first.instance, lines=instance.lines), PLAN)
-    if (date or window) and "gtfs" not in kinds:
+    second = read(plan, replace(first[0].instance, lines=instance.lines), PLAN)
+    if (date or window) and "gtfs" not in (first[0].kind, second[0].kind):
         raise TndpError(
             "A date and a window choose the service of a GTFS feed, and no plan here is one. "
             "For another day or time, import the city again with them."
         )
-    first = first._replace(instance=replace(second.instance, lines=first.instance.lines))
-    return replace(compare_sides(first, second, config, crowding=crowding), notes=(*notes, *more))
+    scenario = Scenario(replace(second[0].instance, lines=instance.lines), config)
+    before, after = (
+        scenario.alternative((*found.lines, *found.instance.fixed_lines), name, whole=True)
+        for found, name in (first, second)
+    )
+    notes = [
+        ("" if against is None else f"{name}: ") + note
+        for found, name in (first, second)
+        for note in found.notes
+    ]
+    return replace(scenario.compare(after, before, crowding=crowding), notes=tuple(notes))
 
 
 def _name(path: Path) -> str:

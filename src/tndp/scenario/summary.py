@@ -6,8 +6,8 @@ import math
 from dataclasses import asdict
 from typing import Any
 
+from tndp.scenario.alternative import Side
 from tndp.scenario.comparison import Comparison
-from tndp.scenario.sides import Side
 from tndp.scenario.trips import Shares
 
 

@@ -13,7 +13,7 @@ from tndp.model import Instance
 from tndp.model.instance import Floats
 
 THRESHOLDS = (2, 5, 10)
-"""Weighted minutes by which a trip must change to count as a gain or a loss."""
+"""Minutes of generalised cost by which a trip must change to count as a gain or a loss."""
 
 # Costs are float32: a change of exactly two minutes must not count as over two.
 _ROUNDING = 1e-3
@@ -57,11 +57,10 @@ class TripChanges:
         )
 
 
-def count_trip_changes(instance: Instance, before: Skims, after: Skims, unserved: float) -> TripChanges:
-    """Set each trip's cost after against before. A trip that is not served costs `unserved`."""
+def count_trip_changes(instance: Instance, old: Floats, new: Floats) -> TripChanges:
+    """Set the `trip_costs` of two networks against each other."""
     demand, zones = instance.demand, len(instance.zones.ids)
-    old = trip_costs(instance, before, unserved)
-    change = trip_costs(instance, after, unserved) - old
+    change = new - old
     trips = demand.trips * (demand.origin != demand.destination)
 
     def by_origin(values: Floats) -> Floats:

@@ -7,9 +7,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from tndp.report.comparison.words import group_label, percent, relative, signed
+from tndp.scenario.alternative import Side
 from tndp.scenario.comparison import Comparison
 from tndp.scenario.places import NEARBY_METRES
-from tndp.scenario.sides import Side
 from tndp.scenario.trips import THRESHOLDS
 
 _HEADER = ("Before", "After", "Change")

@@ -12,9 +12,9 @@ from tndp.model.instance import Floats
 from tndp.network.geometry.polylines import used_bends
 from tndp.report.cells import voronoi_cells
 from tndp.report.standalone import page_routes, page_services
+from tndp.scenario.alternative import Side
 from tndp.scenario.comparison import Comparison
 from tndp.scenario.places import stop_names
-from tndp.scenario.sides import Side
 
 _POSITION = ["lon", "lat", "x", "y"]
 

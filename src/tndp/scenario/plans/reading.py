@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import zipfile
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from tndp.errors import Fault, InputError
@@ -50,8 +50,7 @@ def read_plan(
         from tndp.scenario.plans.feed import read_feed
 
         instance, lines, notes = read_feed(path, instance, date, window)
-    city = replace(instance, lines=(*(line for line in lines if line.fixed), *instance.existing))
-    return ReadPlan(city, tuple(line for line in lines if not line.fixed), tuple(notes), kind)
+    return ReadPlan(*instance._with_plan(lines, whole=True), tuple(notes), kind)
 
 
 def _kind(path: Path) -> str:

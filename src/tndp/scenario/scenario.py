@@ -1,0 +1,49 @@
+"""A city that is loaded once, with today's results, to try any number of plans on."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+from tndp.measures.accessibility import Accessibility
+from tndp.measures.evaluator import Evaluator
+from tndp.model import Instance, Line
+from tndp.model.config import Config
+from tndp.network.sketch.edits import Sketch
+from tndp.network.sketch.request import Edit
+from tndp.scenario.alternative import Alternative
+from tndp.scenario.comparison import Comparison, compare_alternatives
+
+TODAY, PLAN = "today's network", "the plan"
+
+
+class Scenario:
+    """Holds the city's solvers. Today's network is assigned once, however many plans are compared with it."""
+
+    def __init__(self, instance: Instance, config: Config) -> None:
+        self.instance, self.config = instance, config
+        self.evaluator = Evaluator(instance, config.model)
+        self._accessibility = Accessibility(instance, config.model)
+
+    @cached_property
+    def today(self) -> Alternative:
+        """The baseline."""
+        return self.alternative(self.instance.existing, TODAY)
+
+    def alternative(self, lines: Sequence[Line], name: str = PLAN, *, whole: bool = False) -> Alternative:
+        """A network of these lines. Fixed ones among them join the city's, or with `whole` replace them."""
+        city, buses = self.instance._with_plan(lines, whole)
+        return Alternative(name, city, buses, self.evaluator.beside(city.fixed_lines), self._accessibility)
+
+    def edited(self, edits: Iterable[Edit], name: str = PLAN) -> Alternative:
+        """Today's network after a planner's edits."""
+        sketch = Sketch(self.instance)
+        for edit in edits:
+            sketch.apply(edit)
+        return self.alternative(tuple(sketch.lines.values()), name, whole=True)
+
+    def compare(
+        self, plan: Alternative, against: Alternative | None = None, *, crowding: bool = False
+    ) -> Comparison:
+        """Set `plan` beside today's network, or beside `against`."""
+        return compare_alternatives(against or self.today, plan, self.config, crowding=crowding)
