@@ -1,10 +1,12 @@
 """Running Snakemake as a user does, and reading what it did."""
 
+import multiprocessing
 import os
 import re
 import shutil
 import subprocess
 import sys
+import tempfile
 from collections import Counter
 from pathlib import Path
 
@@ -51,9 +53,37 @@ def snakemake(folder, *arguments, project=ROOT, config=SMOKE, check=True, env=No
     return call(*command, check=check, env={"PYTHONPATH": str(project / "src"), **(env or {})})
 
 
+def _run_snakemake(arguments, source, log):
+    from snakemake.cli import main
+
+    assert "tndp" not in sys.modules, "the Snakefile must import it, from the project that is tested"
+    sys.path.insert(0, source)
+    sys.argv = ["snakemake", *arguments]
+    with open(log, "w") as file:
+        for stream in (1, 2):
+            os.dup2(file.fileno(), stream)
+    main(arguments)
+
+
+def dry_run(folder, *arguments, project=ROOT, config=SMOKE):
+    """What a dry run prints. Importing Snakemake is half of its time, so each is forked with that done."""
+    options = ["--cores", "1", "--nocolor", "--dry-run", *arguments]
+    command = snakemake_command(folder, *options, project=project, config=config)
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(["snakemake.cli"])
+    with tempfile.NamedTemporaryFile("r") as log:
+        process = context.Process(target=_run_snakemake, args=(command[3:], str(project / "src"), log.name))
+        process.start()
+        process.join(900)
+        process.kill()
+        text = log.read()
+    assert process.exitcode == 0, text
+    return text
+
+
 def planned(folder, *arguments, **options):
     """The jobs of a dry run: a count for each rule, and the searches as `lines/algorithm/seed`."""
-    text = snakemake(folder, "--dry-run", *arguments, **options).stdout
+    text = dry_run(folder, *arguments, **options)
     rules = Counter(re.findall(r"^(?:local)?rule (\w+):$", text, re.MULTILINE))
     del rules["all"]
     return dict(rules), set(re.findall(r"^ +output: \S+/runs/(\d+/\w+/\d+)/history", text, re.MULTILINE))
