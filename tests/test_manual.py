@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 
 import tndp
+from manual.config_reference import config_reference
 from tndp.cities.generated import generate_city
-from tndp.io.native.config_reference import config_reference
 from tndp.io.native.instance import write_instance
 
 ROOT = Path(__file__).parents[1]

@@ -9,8 +9,8 @@ from built_cities import built
 from redesign.plain_checker import needs
 
 import tndp
+from manual.pages import BLOCK_NAMES, PAGES, Blocks
 from tndp.io.native.runs import read_existing, read_run
-from tndp.report.paper.manual import BLOCK_NAMES, PAGES, Blocks
 from tndp.workflow.settings import alternatives
 from tndp.workflow.variants import Variants
 

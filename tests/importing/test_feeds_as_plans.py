@@ -9,12 +9,12 @@ from built_cities import built
 from small_feeds import CALENDAR, PLACES, degrees, imported, stops, tables, timetable, write_feed
 
 import tndp
+from tndp.api.export import export_plan
 from tndp.cities.imported.travel import TravelSources
 from tndp.io.native.instance import read_instance, write_instance
 from tndp.measures.resources import resources
 from tndp.model import Demand
 from tndp.model.config import CitySettings
-from tndp.report.export import export_plan
 from tndp.scenario.plans import read_plan
 
 ROUTES = "route_id,route_short_name,route_type\nr,1,3\nm,M,1\nn,N,1\n"

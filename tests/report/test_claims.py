@@ -10,10 +10,10 @@ from network.route_cities import grid, two_way, with_lines
 from tndp.io.native.instance import write_instance
 from tndp.io.native.lines import write_lines
 from tndp.io.native.runs import write_history, write_record
-from tndp.report.paper.claims import CLAIMS, Case, verdict, write_claims
+from tndp.study.claims import CLAIMS, Case, verdict, write_claims
 
 ROOT = Path(__file__).parents[2]
-PAPER = pd.read_csv(ROOT / "src/tndp/report/paper/paper_tables.csv", comment="#", index_col=[0, 1])
+PAPER = pd.read_csv(ROOT / "src/tndp/study/paper_tables.csv", comment="#", index_col=[0, 1])
 MARKS = [1, 10, 50, 100, 250, 500]
 
 

@@ -1,6 +1,6 @@
 """Hold the paper's claims against the runs."""
 
-from tndp.report.paper.claims import Case, write_claims
+from tndp.study.claims import Case, write_claims
 from tndp.workflow.jobs import Job, folder_of, run_job
 
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from tndp.report.paper.manual import write_manual
+from manual.pages import write_manual
 from tndp.workflow.jobs import Job, run_job
 
 

@@ -24,10 +24,10 @@ def export(
     ] = None,
 ) -> None:
     """Write a network, at its own frequencies and with the fixed lines, as GeoJSON, GTFS or both."""
+    from tndp.api.export import export_plan
     from tndp.io.native.config_file import load_config
     from tndp.io.native.instance import read_instance
     from tndp.io.native.lines import read_lines
-    from tndp.report.export import export_plan
 
     targets = [path for path in (geojson, gtfs) if path]
     if not targets:

@@ -14,8 +14,8 @@ from matplotlib.ticker import MaxNLocator
 from tndp.model import Instance, Line
 from tndp.model.instance import Floats
 from tndp.network.geometry.polylines import polyline
-from tndp.report.study.networks import streets
 from tndp.report.style import INK
+from tndp.study.best_plan import streets
 
 RAIL: dict[str, Any] = {"color": "#6db6dd", "linewidth": 2.2}
 _GROUND, _STREET = "#f4f3ef", "#d3d2cc"

@@ -14,7 +14,7 @@ from tndp.model.config import ModelSettings
 from tndp.model.instance import Floats
 from tndp.report.cells import voronoi_cells
 from tndp.report.standalone import page_routes, page_services, write_page
-from tndp.report.study.networks import Networks, assign_networks, streets
+from tndp.study.best_plan import Networks, assign_networks, streets
 from tndp.study.results import counted, demand_note
 
 

@@ -29,8 +29,8 @@ from tndp.report.ground import (
     row_of_panels,
     stretches,
 )
-from tndp.report.study.networks import Networks, assign_networks
 from tndp.report.style import MUTED, png_figure
+from tndp.study.best_plan import Networks, assign_networks
 from tndp.study.results import counted, demand_note
 
 _ROUTE_TYPES = {"A": "A: direct", "B": "B: along corridors", "C": "C: existing"}

@@ -9,13 +9,13 @@ from pathlib import Path
 
 import pandas as pd
 
+from manual.designs import DesignBlocks
+from manual.variants import changes_table, contest_table
 from tndp.errors import TndpError
 from tndp.io.atomic import write_text
-from tndp.report.design.manual import DesignBlocks
 from tndp.report.markdown import MISSING, percent, table, whole
-from tndp.report.paper.claims import claims_table
-from tndp.report.paper.source import EXISTING, in_paper
-from tndp.report.paper.variants import changes_table, contest_table
+from tndp.study.claims import claims_table
+from tndp.study.paper import EXISTING, in_paper
 from tndp.study.results import ALGORITHM_NAMES
 from tndp.study.statistics import relative_difference
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from tndp.io.native.runs import read_existing, read_run
 from tndp.report.markdown import MISSING, percent, table
-from tndp.report.paper.source import in_paper
+from tndp.study.paper import in_paper
 
 _CHOICES = ["calibration", "cr3", "top_frequency"]
 _EARLY, _LAST = 100, 500

@@ -19,7 +19,7 @@ from tndp.io.tables.table import write_table
 from tndp.measures.coverage import stops_kept
 from tndp.model import Instance
 from tndp.report import markdown
-from tndp.report.paper.source import EXISTING, in_paper
+from tndp.study.paper import EXISTING, in_paper
 from tndp.study.results import demand_note
 from tndp.study.statistics import relative_difference
 
