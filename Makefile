@@ -8,7 +8,7 @@ INSTALL := .venv/$(PIP) --constraint constraints.txt --editable
 SMOKE := bin/tndp run --config smoke --cores $(CORES)
 WORKFLOW := Snakefile workflow/rules
 
-.PHONY: run test install lint format pins oldest newest
+.PHONY: run test install lint format manual pins oldest newest
 
 # Run the default experiment. Arguments of `tndp run` go in ARGS.
 run: .venv/.run
@@ -34,6 +34,10 @@ lint: install
 format: install
 	$(BIN)/ruff format .
 	$(BIN)/snakefmt $(WORKFLOW)
+
+# Write the config reference, and the figures of results/published/, into the README and docs/.
+manual: install
+	$(BIN)/python -m manual
 
 # Pin the versions that are in .venv.
 pins:

@@ -1,1 +1,1 @@
-"""The study beside Cipriani et al. 2020: its figures, its claims, and what the manual quotes."""
+"""Writes the generated parts of the README and docs/. Run it with `make manual`; it is not installed."""

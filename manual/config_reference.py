@@ -1,7 +1,4 @@
-"""The config reference, written from the settings' own models.
-
-python -m tndp.io.native.config_reference > docs/config.md
-"""
+"""The config reference, written from the settings' own models."""
 
 from __future__ import annotations
 
@@ -30,13 +27,13 @@ search:
 ```
 
 The defaults below are the library's. The [workflow](workflow.md) starts from `config/config.yaml`, which
-changes a few. This page is written by `python -m tndp.io.native.config_reference`.
+changes a few. This page is written by `make manual`.
 """
 
 
 def config_reference() -> str:
     """The page, as Markdown."""
-    return "\n".join([_HEAD, *_sections("Top level", Config())])
+    return "\n".join([_HEAD, *_sections("Top level", Config()), ""])
 
 
 def _sections(title: str, section: BaseModel) -> list[str]:
@@ -51,7 +48,3 @@ def _sections(title: str, section: BaseModel) -> list[str]:
             shown = json.dumps(default, ensure_ascii=False).replace('"', "")
             rows.append(f"| `{key}` | `{shown}` | {field.description} |")
     return rows + below
-
-
-if __name__ == "__main__":
-    print(config_reference())

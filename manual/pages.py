@@ -9,12 +9,12 @@ from pathlib import Path
 
 import pandas as pd
 
+from manual.config_reference import config_reference
 from manual.designs import DesignBlocks
 from manual.variants import changes_table, contest_table
-from tndp.errors import TndpError
 from tndp.io.atomic import write_text
 from tndp.report.markdown import MISSING, percent, table, whole
-from tndp.study.claims import claims_table
+from tndp.report.study.claims import claims_table
 from tndp.study.paper import EXISTING, in_paper
 from tndp.study.results import ALGORITHM_NAMES
 from tndp.study.statistics import relative_difference
@@ -32,15 +32,14 @@ _TERMS = {
     "waiting_hours": "Waiting, h",
     "in_vehicle_hours": "In-vehicle, h",
 }
-_OUR_TERMS = {"fleet": "Buses", "overloaded_passenger_km": "Overload, pax-km"}
+_OUR_TERMS = {"buses": "Buses", "overloaded_passenger_km": "Overload, pax-km"}
 _NAMES = {"existing": "Existing, as run", "existing_reset": "Existing, re-set"} | ALGORITHM_NAMES
 _LINES = 130
 
 
 def write_manual(root: Path) -> None:
-    """`root` is a clone's folder."""
-    if not all((root / path).exists() for path in (*PAGES, "results/published/rome")):
-        raise TndpError("write_manual needs the README, docs/ and results/published/. Run it in a clone.")
+    """Write the marked blocks and the config reference of the clone at `root`."""
+    write_text(root / "docs/config.md", config_reference())
     blocks = Blocks(root / "results" / "published")
     for page in PAGES:
         write_text(root / page, blocks.filled((root / page).read_text(encoding="utf-8")))
@@ -92,12 +91,12 @@ class Blocks(DesignBlocks):
         terms = self._terms()
         ours, pso = (terms.xs(name, level="algorithm") for name in ("annealing", "pso"))
         gains = 100 * (1 - ours["settled_objective"] / pso["settled_objective"])
-        needs = ["fleet", "vehicle_km"]
+        needs = ["buses", "vehicle_km"]
         more = ours.loc[_LINES, needs] / _row(terms, "existing")[needs] - 1
         return (
             f"- In the paper's own problem, which has no budget, our annealing ends **{gains.min():.1f}-"
             f"{gains.max():.1f}% below its PSO**, with a fifth of the\n  evaluations. No agency could run "
-            f"those plans: the one with {_LINES} lines needs {more['fleet']:.0%} more buses and "
+            f"those plans: the one with {_LINES} lines needs {more['buses']:.0%} more buses and "
             f"{more['vehicle_km']:.0%} more km than today."
         )
 
@@ -110,7 +109,7 @@ class Blocks(DesignBlocks):
         gaps = rows.query("claim == 'pso_lower'")["value"]
         return (
             f"- Of [the paper's {len(found)} claims](docs/results.md#the-papers-claims), {hold} here, "
-            f"{fail} and {depend} on a choice.\n"
+            f"{fail} and {depend} on settings that it leaves open.\n"
             f"  Its claim that PSO ends below our GA **{found['pso_lower']}**: in {len(gaps)} trials, over "
             f"two readings of its PSO and two calibrations,\n  the gap is {percent(gaps.min(), 1)} to "
             f"{percent(gaps.max(), 1)}."
@@ -224,7 +223,8 @@ class Blocks(DesignBlocks):
         return table(["", *found["calibration"].unique(), "paper"], rows, text_columns=[0])
 
     def _terms(self, study: str = "rome") -> pd.DataFrame:
-        return self._table("objective_terms", study).set_index(["lines", "algorithm"])
+        terms, buses = (self._table(name, study) for name in ("objective_terms", "buses"))
+        return terms.merge(buses, validate="1:1").set_index(["lines", "algorithm"])
 
     def _scenarios(self) -> list[int]:
         return self._terms().xs("ga", level="algorithm").index.tolist()

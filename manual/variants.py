@@ -56,7 +56,7 @@ def changes_table(study: Path) -> str:
 
 
 def _overload(study: Path, variant: tuple[str, ...], case: pd.Series) -> str:
-    """It is free in the objective, so a plan may save km by it."""
+    """The change in overload. The objective does not count it, so a plan may save km by overloading."""
     calibration, _, top = variant
     today = read_existing(study / "variants" / f"{calibration}-position-{top}" / "existing.json")["own"]
     run = read_run(study / "variants" / "-".join(variant) / f"runs/{case['lines']}/pso/{case['seed']}")

@@ -152,6 +152,15 @@ def test_both_designs_score_their_rows_on_the_finer_zones(data):
     assert worst == pytest.approx(rows["worst_zone"].tolist()) and worst[2] <= config.design.worst_zone
 
 
+@pytest.mark.parametrize("name", ["rome", "rome-1330"])
+def test_the_published_buses_are_those_of_the_plans_with_layovers(data, name):
+    instance = built(tndp.load_config(ROOT / f"config/{name}.yaml").city)
+    rows = pd.read_csv(PUBLISHED / name / "tables/buses.csv").query("algorithm != 'existing_reset'")
+    files = [PUBLISHED / name / f"runs/{x.lines}/{x.algorithm}/1/lines.csv" for x in rows[1:].itertuples()]
+    plans = [instance.existing, *(tndp.load_plan(file, instance) for file in files)]
+    assert rows["buses"].tolist() == [needs(plan)[2] for plan in plans]
+
+
 def test_the_manual_quotes_the_published_tables():
     pages = [(ROOT / page).read_text(encoding="utf-8") for page in PAGES]
     assert list(map(Blocks(PUBLISHED).filled, pages)) == pages

@@ -10,7 +10,8 @@ from network.route_cities import grid, two_way, with_lines
 from tndp.io.native.instance import write_instance
 from tndp.io.native.lines import write_lines
 from tndp.io.native.runs import write_history, write_record
-from tndp.study.claims import CLAIMS, Case, verdict, write_claims
+from tndp.report.study.claims import CLAIMS, in_words, write_claims
+from tndp.study.claims import Case, judge_claims, verdict
 
 ROOT = Path(__file__).parents[2]
 PAPER = pd.read_csv(ROOT / "src/tndp/study/paper_tables.csv", comment="#", index_col=[0, 1])
@@ -41,7 +42,8 @@ def papers_case(folder, lines, rows):
 @pytest.fixture(scope="module")
 def tables(tmp_path_factory):
     folder = tmp_path_factory.mktemp("claims")
-    write_claims([papers_case(folder / str(rows), n, rows) for rows in (2, 1) for n in (40, 55, 130)], folder)
+    cases = [papers_case(folder / str(rows), n, rows) for rows in (2, 1) for n in (40, 55, 130)]
+    write_claims(judge_claims(cases), "", folder)
     return folder
 
 
@@ -64,8 +66,12 @@ def test_the_papers_own_tables_give_the_percentages_that_it_prints(tables):
 
 def test_each_claim_holds_fails_or_names_its_choice(tables):
     verdicts = pd.read_csv(tables / "claims.csv").groupby("claim")["verdict"].agg(set).to_dict()
-    depends = {"same_area": "rows", "vehicle_km": "baseline", "pso_sooner": "lines"}
-    assert verdicts == {x: {f"depends on {depends[x]}" if x in depends else "holds"} for x in CLAIMS}
+    depends = {
+        "same_area": "fails in 1 of 2 cases; holds only with rows set to 2",
+        "vehicle_km": "fails in 2 of 4 cases; holds only with today's lines compared as they run",
+        "pso_sooner": "fails in 2 of 4 cases; holds only with 55 lines",
+    }
+    assert verdicts == {x: {depends.get(x, "holds")} for x in CLAIMS}
     assert "| 50% to 100% " in (tables / "claims.md").read_text()
 
 
@@ -73,11 +79,16 @@ def test_each_claim_holds_fails_or_names_its_choice(tables):
     ("holds", "expected"),
     [
         (lambda a, b, seed: False, "fails"),
-        (lambda a, b, seed: b == 1, "depends on b"),
-        (lambda a, b, seed: a == b == 1, "depends on a and b"),
-        (lambda a, b, seed: a == seed, "depends on a and seed"),
+        (lambda a, b, seed: b == 1, "fails in 4 of 8 cases; holds only with b set to 1"),
+        (lambda a, b, seed: a + b < 2, "holds in 6 of 8 cases; fails only with a set to 1 and b set to 1"),
+        (
+            lambda a, b, seed: bool(seed and a + b),
+            "fails in 5 of 8 cases; holds only with seed 1, and there in 3 of 4",
+        ),
+        (lambda a, b, seed: a == seed, "fails in 4 of 8 cases; those in which it holds share no setting"),
     ],
 )
-def test_a_verdict_names_just_the_choices_that_turn_it(holds, expected):
+def test_a_verdict_says_when_a_claim_holds_and_when_it_fails(holds, expected):
     cases = [{"a": a, "b": b, "seed": seed} for a in (0, 1) for b in (0, 1) for seed in (0, 1)]
-    assert verdict([case | {"value": k, "holds": holds(**case)} for k, case in enumerate(cases)]) == expected
+    rows = [case | {"value": k, "holds": holds(**case)} for k, case in enumerate(cases)]
+    assert in_words(verdict(rows)) == expected

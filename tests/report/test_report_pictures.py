@@ -18,6 +18,7 @@ from tndp.report.cells import voronoi_cells
 from tndp.report.design.feeder_map import write_feeder_map
 from tndp.report.study.figures import write_figures
 from tndp.report.study.maps import street_frequencies, write_map, write_pool_map
+from tndp.study.best_plan import assign_best_plan
 
 
 @pytest.fixture
@@ -69,11 +70,11 @@ def test_a_run_that_kept_the_fleet_cap_only_at_its_end_is_drawn(tmp_path, drawn)
 @pytest.mark.parametrize("existing", [True, False])
 def test_the_map_shows_the_best_run(tmp_path, drawn, existing):
     folders = write_scenario(tmp_path, town(existing=existing, geographic=existing, name=r"$\nosuch{$"))
-    write_map(folders, tmp_path / "instance", ModelSettings(), tmp_path / "map.png")
+    write_map(assign_best_plan(folders, tmp_path / "instance", ModelSettings()), tmp_path / "map.png")
     (figure,) = drawn
     assert len(figure.axes) == 1 + existing
-    # 4 buses an hour, both ways along 4 km.
-    for text in ("GA, seed 1", "32 vehicle-km", "Demand is modelled", r"Survey of $\nosuch{$"):
+    # 4 buses an hour, both ways along 4 km, each way in 12 minutes and 3 of layover.
+    for text in ("GA, seed 1", "2 buses · 32 vehicle-km", "Demand is modelled", r"Survey of $\nosuch{$"):
         assert text in words(figure)
 
 

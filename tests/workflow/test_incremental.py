@@ -81,7 +81,7 @@ def test_a_cost_weight_reruns_evaluations_but_not_the_city_or_the_pool(plan):
         ("assignment/lanes.py", {**EVALUATIONS, "tabulate_pool": 1, "draw_pool": 1}),
         ("study/algorithms/swaps.py", {**REPORTS, "search": 2}),
         ("report/study/figures.py", {"plot_convergence": 2}),
-        ("report/page/map.js", {"draw_interactive_map": 2}),
+        ("report/page/scene.js", {"draw_interactive_map": 2, "design": 1}),
         ("report/study/tables.py", {"write_tables": 1}),
         ("demand/gravity.py", EVERYTHING),
         ("cli/run.py", {}),
@@ -137,8 +137,8 @@ def test_publish_copies_results_but_no_instance_or_checkpoint_and_drops_stale_fi
     }
     for copy in published.rglob("*.*"):
         assert copy.read_bytes() == (smoke.results / copy.relative_to(published)).read_bytes()
-    assert len(list(published.glob("figures/*/*.png"))) == 2 * 5
-    assert [page.parent.name for page in published.glob("figures/*/*.html")] == ["10"]
+    figures = [(file.parent.name, file.suffix) for file in published.glob("figures/**/*.*")]
+    assert figures == [("10", ".png")] * 5
 
 
 def test_published_results_do_not_make_a_fresh_clone_up_to_date(smoke, tmp_path):

@@ -45,6 +45,26 @@ rule write_tables:
         "../scripts/write_tables.py"
 
 
+rule count_buses:
+    """The buses that each network needs, with layovers, as a design counts them."""
+    input:
+        instance=INSTANCE_FILES,
+        runs=run_files(),
+    output:
+        table=BUSES,
+    log:
+        f"{LOGS}/count_buses.log",
+    localrule: True
+    resources:
+        mem_mb=memory,
+        runtime=runtime,
+    params:
+        code=code("count_buses"),
+        settings=config_slice(SETTINGS, "model"),
+    script:
+        "../scripts/count_buses.py"
+
+
 rule plot_convergence:
     """The paper's Figures 1-3 for one scenario."""
     input:
@@ -104,7 +124,7 @@ rule draw_map:
 
 
 rule draw_interactive_map:
-    """The same as a page to explore, line by line."""
+    """The same on the page of `tndp compare`, to explore line by line."""
     input:
         instance=INSTANCE_FILES,
         runs=scenario_files,
@@ -123,7 +143,7 @@ rule draw_interactive_map:
         runtime=runtime,
     params:
         code=code("draw_interactive_map"),
-        settings=config_slice(SETTINGS, "model"),
+        settings=config_slice(SETTINGS, "model", "comparison"),
     script:
         "../scripts/draw_interactive_map.py"
 

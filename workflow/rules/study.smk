@@ -14,6 +14,7 @@ RUN = f"{RESULTS}/runs/{{lines}}/{{algorithm}}/{{seed}}"
 TABLES = f"{RESULTS}/tables"
 FIGURES = f"{RESULTS}/figures"
 CHECKS = f"{RESULTS}/checks.txt"
+BUSES = f"{TABLES}/buses.csv"
 CLAIMS = [f"{TABLES}/claims.csv", f"{TABLES}/claims.md"]
 
 INSTANCE_FILES = [f"{INSTANCE}/{file}" for file in INSTANCE_FILE_NAMES]
@@ -137,15 +138,18 @@ TARGETS = [
     f"{FIGURES}/pool.png",
     CHECKS,
 ]
-# The paper's claims are about Rome.
+# The manual's figures and the paper's claims are about Rome.
+if SETTINGS.city.source == "rome":
+    TARGETS += [BUSES]
 if SETTINGS.city.source == "rome" and {"pso", "ga"} <= set(SETTINGS.algorithms):
     TARGETS += CLAIMS
 
-# The tables hold every seed's terms and history, so one seed's files are enough. Each interactive map holds
-# the whole city, so only the largest scenario's is kept.
-SMALLER_MAPS = expand(f"{FIGURES}/{{lines}}/map.html", lines=sorted(SETTINGS.lines)[:-1])
+# Published results must stay small. The tables hold every scenario and seed, so the largest scenario's
+# pictures and the first seed's runs are enough. With more seeds, the map may show a plan that is left out.
+PICTURES = [*SETTINGS.algorithms, "comparison", *(["map"] if len(SETTINGS.seeds) == 1 else [])]
 PUBLISHED = [
-    *(file for file in TARGETS if file not in SMALLER_MAPS),
+    *(file for file in TARGETS if not file.startswith(FIGURES)),
+    *(f"{FIGURES}/{max(SETTINGS.lines)}/{name}.png" for name in PICTURES),
     EXISTING,
     *run_files(files=[*RUN_FILE_NAMES, "timing.json"], seeds=SETTINGS.seeds[:1]),
 ]

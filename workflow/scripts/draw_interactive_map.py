@@ -4,12 +4,17 @@ from pathlib import Path
 
 from tndp.model.config import Config
 from tndp.report.study.interactive import write_interactive_map
+from tndp.scenario.scenario import Scenario
+from tndp.study.best_plan import assign_best_plan
 from tndp.workflow.jobs import Job, folder_of, folders_of, run_job
 
 
 def main(job: Job) -> None:
-    runs, instance = folders_of(job.input.runs), folder_of(job.input.instance)
-    write_interactive_map(runs, instance, Config(**job.params.settings).model, Path(job.output.map))
+    config = Config(**job.params.settings)
+    best = assign_best_plan(folders_of(job.input.runs), folder_of(job.input.instance), config.model)
+    scenario = Scenario(best.instance, config)
+    comparison = scenario.compare(scenario.alternative(best.designed.lines))
+    write_interactive_map(best, comparison, Path(job.output.map))
 
 
 if __name__ == "__main__":

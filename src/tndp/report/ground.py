@@ -15,7 +15,6 @@ from tndp.model import Instance, Line
 from tndp.model.instance import Floats
 from tndp.network.geometry.polylines import polyline
 from tndp.report.style import INK
-from tndp.study.best_plan import streets
 
 RAIL: dict[str, Any] = {"color": "#6db6dd", "linewidth": 2.2}
 _GROUND, _STREET = "#f4f3ef", "#d3d2cc"
@@ -58,7 +57,10 @@ def draw_city(axes: Axes, instance: Instance, frame: Floats) -> None:
     axes.set(xlim=frame[:, 0], ylim=frame[:, 1], xticks=[], yticks=[], facecolor=_GROUND)
     axes.set_aspect("equal", anchor="N")
     axes.spines[:].set_visible(False)
-    add_lines(axes, stretches(instance, streets(instance).tolist()), color=_STREET, linewidth=0.45)
+    links = instance.links
+    pairs = np.column_stack([links.tail, links.head])[np.isfinite(links.bus_minutes)]
+    streets = np.unique(np.sort(pairs, axis=1), axis=0)
+    add_lines(axes, stretches(instance, streets.tolist()), color=_STREET, linewidth=0.45)
     size = frame[1] - frame[0]
     km = MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(0, size[0])[1]
     x, y = frame[0] + size * [0.97, 0.03]

@@ -3,23 +3,22 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
+
+from tabulate import tabulate
 
 MISSING = "–"
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str]], *, text_columns: Sequence[int]) -> str:
     """A table that also reads well as plain text. All but `text_columns` are aligned right."""
-    widths = [max(3, *map(len, column)) for column in zip(header, *rows, strict=True)]
-    rule = ["-" * (width - 1) + ("-" if i in text_columns else ":") for i, width in enumerate(widths)]
-
-    def line(cells: Sequence[str]) -> str:
-        padded = (
-            c.ljust(widths[i]) if i in text_columns else c.rjust(widths[i]) for i, c in enumerate(cells)
-        )
-        return f"| {' | '.join(padded)} |"
-
-    return "\n".join(map(line, [header, rule, *rows]))
+    rule = ["---" if i in text_columns else "--:" for i in range(len(header))]
+    align = ["left" if i in text_columns else "right" for i in range(len(header))]
+    # The header goes in as a row, since tabulate would pad it wider than released tables have it.
+    lines = tabulate([header, rule, *rows], (), "orgtbl", colalign=align, disable_numparse=True).split("\n")
+    lines[1] = re.sub(r"(?<!\|) (?!\|)", "-", lines[1])
+    return "\n".join(lines)
 
 
 def page(title: str, *blocks: str) -> str:

@@ -1,59 +1,45 @@
-"""The comparison's page. Its sentences and measures are plain HTML; scripts add the map and long tables."""
+"""The comparison's page. It holds its data, its scripts and Leaflet, and so works offline."""
 
 from __future__ import annotations
 
+import base64
+import json
+import zlib
 from collections.abc import Sequence
-from html import escape
+from importlib.resources import files
 from pathlib import Path
 
-from tndp.report.comparison.measures import Table, measure_tables, share_table
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from tndp.io.atomic import write_text
+from tndp.report.comparison.measures import measure_tables, share_table
 from tndp.report.comparison.page_data import page_data
 from tndp.report.comparison.sentences import cautions, findings, glossary
-from tndp.report.standalone import write_page
 from tndp.scenario.comparison import Comparison
 
-_SOURCES = ("comparison.html", "comparison.css", "scene.js", "explore.js", "print.js", "listings.js")
+# Files are named in full, which is how the workflow finds what a rule depends on.
+_TEMPLATE, _STYLE = "comparison.html", "comparison.css"
+_SCRIPTS = ("elements.js", "scene.js", "explore.js", "print.js", "listings.js")
 
 
 def write_comparison_page(comparison: Comparison, path: Path, notes: Sequence[str]) -> None:
-    """Write one file that needs no network."""
-    city, shares = comparison.instance, share_table(comparison)
-    write_page(
-        path,
-        _SOURCES,
-        f"{city.name}: what changes for riders" if city.name else "What changes for riders",
-        page_data(comparison),
-        before=escape(comparison.before.name),
-        after=escape(comparison.after.name),
-        findings="\n".join(
-            f'<li class="{tone}"><div><strong>{escape(figure)}</strong> <span>{label}</span></div> '
-            f"<p>{escape(sentence)}</p></li>"
-            for figure, label, sentence, tone in findings(comparison)
-        ),
-        glossary=escape(" ".join(glossary(comparison))),
-        hour=escape(f"One hour of {city.window}." if city.window else ""),
-        cautions=_list("cautions", "Read with care", [*cautions(comparison), *comparison.missing]),
-        notes=_list("notes", "About the plan", notes),
-        measures="\n".join(map(_table, filter(None, [shares, *measure_tables(comparison)]))),
-        credits=escape(f"Data: {'; '.join(city.credits)}." if city.credits else ""),
+    """Sentences and measures are plain HTML; scripts add the map and the long tables."""
+    ours, leaflet = files("tndp.report") / "page", files("xstatic.pkg.leaflet") / "data"
+    loader = PackageLoader("tndp.report", "page")
+    templates = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    data = json.dumps(page_data(comparison), separators=(",", ":"), allow_nan=False)
+    page = templates.get_template(_TEMPLATE).render(
+        comparison=comparison,
+        city=comparison.instance,
+        findings=findings(comparison),
+        glossary=glossary(comparison),
+        cautions=[*cautions(comparison), *comparison.missing],
+        notes=notes,
+        tables=filter(None, [share_table(comparison), *measure_tables(comparison)]),
+        # Packed, the data take under half the space, and no name in them can end the script element.
+        data=base64.b64encode(zlib.compress(data.encode())).decode(),
+        styles=[file.read_text("utf-8") for file in (leaflet / "leaflet.css", ours / _STYLE)],
+        leaflet=(leaflet / "leaflet.js").read_text("utf-8").partition("//# sourceMappingURL")[0],
+        scripts=[(ours / name).read_text("utf-8") for name in _SCRIPTS],
     )
-
-
-def _list(name: str, title: str, items: Sequence[str]) -> str:
-    entries = "".join(f"<li>{escape(item)}</li>" for item in items)
-    return f'<section id="{name}"><h2>{title}</h2><ul>{entries}</ul></section>' if items else ""
-
-
-def _table(table: Table) -> str:
-    head = "".join(f'<th scope="col">{escape(cell)}</th>' for cell in table.header)
-    body = "\n".join(
-        f'<tr class="{"part" * part}"><th scope="row">{escape(label)}</th>'
-        + "".join(f"<td>{escape(cell)}</td>" for cell in cells)
-        + "</tr>"
-        for label, cells, part in table.rows
-    )
-    return (
-        f'<div class="measure"><h3>{escape(table.title)}</h3><div class="scroll"><table>'
-        f"<thead><tr><td></td>{head}</tr></thead><tbody>{body}</tbody></table></div>"
-        f'<p class="small">{escape(table.note)}</p></div>'
-    )
+    write_text(path, page)

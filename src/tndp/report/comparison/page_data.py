@@ -11,7 +11,6 @@ from tndp.model import Instance, Nodes
 from tndp.model.instance import Floats
 from tndp.network.geometry.polylines import used_bends
 from tndp.report.cells import voronoi_cells
-from tndp.report.standalone import page_routes, page_services
 from tndp.scenario.alternative import Side
 from tndp.scenario.comparison import Comparison
 from tndp.scenario.places import stop_names
@@ -60,8 +59,18 @@ def _cells(instance: Instance) -> list[list[list[float]]]:
 
 def _network(side: Side) -> list[dict[str, Any]]:
     loads = (*side.evaluation.loads, *side.evaluation.fixed_loads)
-    parts = zip(side.lines, page_routes(side.lines), page_services(side.lines, loads), strict=True)
-    return [route | service | {"fixed": line.fixed} for line, route, service in parts]
+    return [
+        {
+            "name": line.name,
+            "mode": line.mode,
+            "fixed": line.fixed,
+            "stops": [direction.stops for direction in line.directions],
+            "km": [round(direction.length, 1) for direction in line.directions],
+            "frequency": [round(direction.frequency, 2) for direction in line.directions],
+            "loads": [np.rint(load).astype(int).tolist() for load in line_loads],
+        }
+        for line, line_loads in zip(side.lines, loads, strict=True)
+    ]
 
 
 def _columns(table: pd.DataFrame) -> dict[str, list[Any]]:

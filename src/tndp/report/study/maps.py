@@ -15,9 +15,9 @@ from matplotlib.lines import Line2D
 
 from tndp.io.native.instance import read_instance
 from tndp.io.native.lines import read_lines
+from tndp.measures.resources import resources
 from tndp.measures.results import Evaluation
 from tndp.model import Instance, Line
-from tndp.model.config import ModelSettings
 from tndp.report.ground import (
     RAIL,
     add_lines,
@@ -30,7 +30,7 @@ from tndp.report.ground import (
     stretches,
 )
 from tndp.report.style import MUTED, png_figure
-from tndp.study.best_plan import Networks, assign_networks
+from tndp.study.best_plan import BestPlan
 from tndp.study.results import counted, demand_note
 
 _ROUTE_TYPES = {"A": "A: direct", "B": "B: along corridors", "C": "C: existing"}
@@ -41,12 +41,11 @@ _CLASS_COLOURS = colormaps["inferno_r"](np.linspace(0.2, 0.88, len(_CLASS_STARTS
 _PANEL_INCHES, _TITLE_INCHES, _LEGEND_INCHES = 6.4, 0.7, 0.55
 
 
-def write_map(run_folders: list[Path], instance_folder: Path, model: ModelSettings, path: Path) -> None:
+def write_map(best: BestPlan, path: Path) -> None:
     """Draw the best plan of one scenario, beside the existing network if there is one."""
-    networks = assign_networks(run_folders, instance_folder, model)
-    instance = networks.instance
-    panels = _panels(networks)
-    frame = frame_around(instance, [*instance.existing, *networks.designed.lines])
+    instance = best.instance
+    panels = _panels(best)
+    frame = frame_around(instance, [*instance.existing, *best.designed.lines])
     notes = [demand_note(instance), *data_credits(instance)]
     width = max(_PANEL_INCHES * len(panels), 7.5)
     height = panel_height(frame, width / len(panels)) + _TITLE_INCHES
@@ -83,22 +82,22 @@ def write_pool_map(instance_folder: Path, pool_file: Path, path: Path) -> None:
             axes.set_title(f"{title} ({counted(len(routes), 'route')})")
 
 
-def _panels(networks: Networks) -> list[tuple[str, str, Evaluation]]:
+def _panels(best: BestPlan) -> list[tuple[str, str, Evaluation]]:
     """The title, caption and network of each panel."""
 
     def panel(title: str, evaluation: Evaluation, remark: str) -> tuple[str, str, Evaluation]:
-        terms = evaluation.terms
+        terms, buses = evaluation.terms, resources(evaluation.lines).buses
         caption = (
-            f"Objective {terms.objective:,.0f} {remark}\n{terms.fleet:,} buses · {terms.vehicle_km:,.0f} "
+            f"Objective {terms.objective:,.0f} {remark}\n{buses:,} buses · {terms.vehicle_km:,.0f} "
             f"vehicle-km · {terms.overloaded_passenger_km:,.0f} passenger-km overloaded"
         )
         return f"{title}: {counted(len(evaluation.lines), 'line')}", caption, evaluation
 
-    designed = panel("Designed network", networks.designed, f"({networks.found_by})")
-    if networks.existing is None or networks.reset is None:
+    designed = panel("Designed network", best.designed, f"({best.found_by})")
+    if best.existing is None or best.reset is None:
         return [designed]
-    remark = f"at its own frequencies, shown here; {networks.reset.terms.objective:,.0f} re-set"
-    return [panel("Existing network", networks.existing, remark), designed]
+    remark = f"at its own frequencies, shown here; {best.reset.terms.objective:,.0f} re-set"
+    return [panel("Existing network", best.existing, remark), designed]
 
 
 def street_frequencies(lines: Iterable[Line]) -> dict[tuple[int, int], float]:
