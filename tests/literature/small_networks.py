@@ -8,7 +8,7 @@ from tndp.literature.annealing import Annealing
 from tndp.literature.archive import new_archive
 from tndp.literature.chain import Goal, new_workspace, pack_routes, run_chain
 from tndp.literature.draws import new_generator
-from tndp.literature.network import Network
+from tndp.literature.network import BenchmarkNetwork
 from tndp.literature.problem import pack
 from tndp.runner.progress import run_to_end
 
@@ -20,7 +20,7 @@ def random_network(nodes, seed, step=1):
     for a, b in [*pairwise([*range(nodes), 0]), *rng.integers(nodes, size=(nodes, 2))]:
         minutes[a, b] = minutes[b, a] = rng.integers(1, 10 / step) * step * (a != b)
     demand = rng.integers(800, size=(nodes, nodes)) * (1 - np.eye(nodes))
-    return Network("random", minutes, demand, tuple(str(node + 1) for node in range(nodes)))
+    return BenchmarkNetwork("random", minutes, demand, tuple(str(node + 1) for node in range(nodes)))
 
 
 def pairs(matrix):

@@ -16,7 +16,7 @@ from tndp.literature.annealing import Annealing, archived_sets
 from tndp.literature.archive import new_archive
 from tndp.literature.chain import Goal, draw_routes, new_workspace, pack_routes, run_chain, unpack_routes
 from tndp.literature.draws import new_generator
-from tndp.literature.network import Network
+from tndp.literature.network import BenchmarkNetwork
 from tndp.literature.problem import pack
 from tndp.literature.scoring import measure
 from tndp.literature.tables import write_best, write_results
@@ -51,7 +51,7 @@ def test_a_rider_may_leave_a_route_and_board_it_again():
         minutes[a, b] = minutes[b, a] = time
     demand = np.zeros_like(minutes)
     demand[0, 4] = 1
-    network, routes = Network("loop", minutes, demand, tuple("abcde")), [(1, 3), (0, 1, 2, 3, 4)]
+    network, routes = BenchmarkNetwork("loop", minutes, demand, tuple("abcde")), [(1, 3), (0, 1, 2, 3, 4)]
     assert astuple(measure(network, routes)) == (14, 0, 0, 100, 0, 44)
     assert search_score(network, routes) == 14
 

@@ -11,7 +11,7 @@ from tndp.errors import TndpError
 from tndp.literature.archive import COST, SLOT, TIME, Archive, new_archive
 from tndp.literature.chain import Goal, draw_routes, new_workspace, pack_routes, run_chain, unpack_routes
 from tndp.literature.draws import new_generator
-from tndp.literature.network import Network, Route
+from tndp.literature.network import BenchmarkNetwork, Route
 from tndp.literature.problem import Problem, pack
 from tndp.model.config import BenchmarkLimits
 
@@ -33,7 +33,7 @@ class Annealing:
     """
 
     def __init__(
-        self, network: Network, limits: BenchmarkLimits, seed: int, start: Sequence[Route] = ()
+        self, network: BenchmarkNetwork, limits: BenchmarkLimits, seed: int, start: Sequence[Route] = ()
     ) -> None:
         self._problem = problem = pack(network, limits.min_nodes, limits.max_nodes, full=not start)
         self.budget, self.evaluations = limits.evaluations, 0

@@ -23,7 +23,7 @@ from tndp.literature.annealing import (
 from tndp.literature.archive import COST, SLOT, TIME, Archive, new_archive, thin
 from tndp.literature.chain import Goal, new_workspace, pack_routes, run_chain
 from tndp.literature.draws import new_generator
-from tndp.literature.network import Network, Route
+from tndp.literature.network import BenchmarkNetwork, Route
 from tndp.literature.problem import pack
 from tndp.model.config import BenchmarkLimits
 
@@ -37,7 +37,9 @@ _PRICE_HEAT = 0.3  # In average links at the leg's price.
 class Front:
     """Starts from the best set for riders that is known."""
 
-    def __init__(self, network: Network, limits: BenchmarkLimits, seed: int, start: Sequence[Route]) -> None:
+    def __init__(
+        self, network: BenchmarkNetwork, limits: BenchmarkLimits, seed: int, start: Sequence[Route]
+    ) -> None:
         self.budget = limits.front_budget
         share = limits.model_copy(update={"evaluations": int(_OPERATOR_SHARE * self.budget)})
         self._operator = Annealing(network, share, seed, start)

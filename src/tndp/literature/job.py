@@ -12,7 +12,7 @@ from tndp.errors import Fault, InputError, TndpError
 from tndp.io.native.runs import write_record
 from tndp.literature.annealing import Annealing
 from tndp.literature.front import Front
-from tndp.literature.network import Network, Route, read_network
+from tndp.literature.network import BenchmarkNetwork, Route, read_network
 from tndp.literature.route_sets import read_route_sets, write_front
 from tndp.literature.scoring import judge, measure
 from tndp.model.config import BenchmarkLimits
@@ -54,7 +54,7 @@ def run_front(name: str, limits: BenchmarkLimits, seed: int, start: Path, out: P
 
 
 def _exact_front(
-    network: Network, sets: Sequence[Sequence[Route]], start: Sequence[Route]
+    network: BenchmarkNetwork, sets: Sequence[Sequence[Route]], start: Sequence[Route]
 ) -> list[tuple[float, float, list[list[str]]]]:
     """The search may have rounded times and trips, so its sets are scored again and the beaten ones go."""
     scored = [(measure(network, routes), routes) for routes in (*sets, start)]
@@ -67,7 +67,9 @@ def _exact_front(
     return front[: MOST_SETS - 1] + front[MOST_SETS - 1 :][-1:]
 
 
-def _finish(search: Search, network: Network, settings: dict[str, Any], folder: Path) -> dict[str, float]:
+def _finish(
+    search: Search, network: BenchmarkNetwork, settings: dict[str, Any], folder: Path
+) -> dict[str, float]:
     """Run the search to its end. Return its CPU seconds, those before a resumption included."""
     code = b"".join(file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py")))
     data = network.minutes.tobytes() + network.demand.tobytes()

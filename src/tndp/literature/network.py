@@ -29,7 +29,7 @@ _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class BenchmarkNetwork:
     """Two-way links in minutes (0: no link) and trips, both as node-by-node matrices."""
 
     name: str
@@ -54,7 +54,7 @@ def network_files(source: str) -> dict[str, Path]:
     return benchmark.find_files(path)[1]
 
 
-def read_network(source: str) -> Network:
+def read_network(source: str) -> BenchmarkNetwork:
     """Read a network, and refuse one to which the benchmark's rules cannot apply."""
     files, findings = network_files(source), Findings()
     nodes, roads, trips = benchmark.read_network(files, findings, most_nodes=MOST_NODES)
@@ -71,7 +71,7 @@ def read_network(source: str) -> Network:
     np.fill_diagonal(demand, 0)
     if not demand.any():
         raise InputError(Fault(files["demand"], None, "there are no trips between nodes", "Add some"))
-    return Network(source, minutes, demand, nodes.ids)
+    return BenchmarkNetwork(source, minutes, demand, nodes.ids)
 
 
 def cut_off(linked: np.ndarray) -> np.ndarray:

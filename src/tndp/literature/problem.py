@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import minimum_spanning_tree, shortest_path
 
-from tndp.literature.network import TRANSFER_MINUTES, Network
+from tndp.literature.network import TRANSFER_MINUTES, BenchmarkNetwork
 from tndp.literature.rows import CHUNK, WIDTH
 
 _BYTE, _WORD, _MOST_TRIPS = 2**8 - 1, 2**16 - 1, 2**15 - 1
@@ -33,7 +33,7 @@ class Problem(NamedTuple):
     weights: np.ndarray  # Trips both ways, in the chunks of each row that reach the diagonal.
 
 
-def pack(network: Network, min_nodes: int, max_nodes: int, *, full: bool = True) -> Problem:
+def pack(network: BenchmarkNetwork, min_nodes: int, max_nodes: int, *, full: bool = True) -> Problem:
     nodes = len(network.minutes)
     linked = network.minutes > 0
     both_ways = np.pad(np.tril(network.demand + network.demand.T, -1), (0, CHUNK))

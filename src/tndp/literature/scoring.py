@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import shortest_path
 
 from tndp.errors import TndpError, some
 from tndp.io.tables.numbers import format_number
-from tndp.literature.network import TRANSFER_MINUTES, Network, Route, cut_off
+from tndp.literature.network import TRANSFER_MINUTES, BenchmarkNetwork, Route, cut_off
 from tndp.literature.route_sets import RouteSet
 
 _MINUTE = 10**6  # Times are added as whole millionths, so that equal paths tie exactly.
@@ -30,7 +30,7 @@ class Figures:
     total_route_time: float
 
 
-def measure(network: Network, routes: Sequence[Route]) -> Figures:
+def measure(network: BenchmarkNetwork, routes: Sequence[Route]) -> Figures:
     """Score routes that follow the network's links. They must join all its nodes."""
     nodes = len(network.minutes)
     rides = np.full((nodes, nodes), np.inf)
@@ -56,7 +56,7 @@ def measure(network: Network, routes: Sequence[Route]) -> Figures:
 
 
 def judge(
-    network: Network, given: RouteSet, count: int = 0, min_nodes: int = 2, max_nodes: int = 0
+    network: BenchmarkNetwork, given: RouteSet, count: int = 0, min_nodes: int = 2, max_nodes: int = 0
 ) -> tuple[Figures | None, list[str]]:
     """A set's figures, if it has any, and all that it breaks. A limit of 0 is none."""
     index = {node: position for position, node in enumerate(network.ids)}

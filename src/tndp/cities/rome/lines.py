@@ -23,7 +23,7 @@ LEAST_FREQUENCY = 0.5
 
 
 @dataclass(frozen=True)
-class _Network:
+class _StreetMap:
     links: Links
     streets: csr_array
     node_of: dict[int, int]
@@ -38,7 +38,7 @@ def build_lines(
 ) -> tuple[Line, ...]:
     """Metro, rail and tram as fixed lines, then the day buses."""
     streets = graph_of(len(nodes.ids), links.tail, links.head, links.bus_minutes)
-    network = _Network(links, streets, node_of, nodes.xy)
+    network = _StreetMap(links, streets, node_of, nodes.xy)
     lines = []
     for route_type, mode in MODES.items():
         of_type = [route for route in routes if route.route_type == route_type]
@@ -53,7 +53,7 @@ def build_lines(
     return tuple(lines)
 
 
-def _regular_run(route: Route, network: _Network) -> list[int]:
+def _regular_run(route: Route, network: _StreetMap) -> list[int]:
     """The route's stops, with a rarely served end replaced by the way that most vehicles go."""
     if route.stops[0] == route.stops[-1]:
         return route.stops
@@ -69,7 +69,7 @@ def _regular_run(route: Route, network: _Network) -> list[int]:
     return stops
 
 
-def _extend(stops: list[int], vehicles: dict[tuple[int, int], int], network: _Network) -> list[int]:
+def _extend(stops: list[int], vehicles: dict[tuple[int, int], int], network: _StreetMap) -> list[int]:
     """Go on along the busiest hops until they end or turn back."""
     stops = list(stops)
     while onward := [pair for pair in vehicles if pair[0] == stops[-1]]:
@@ -80,7 +80,7 @@ def _extend(stops: list[int], vehicles: dict[tuple[int, int], int], network: _Ne
     return stops
 
 
-def _way_back(route: Route, out: list[int], network: _Network) -> list[int]:
+def _way_back(route: Route, out: list[int], network: _StreetMap) -> list[int]:
     """From the end of `out`, follow the busiest hop that has vehicles left, until its start or a dead end."""
     left = {pair: hop.vehicles for pair, hop in route.hops.items()}
     departures = route.daily_departures(out)
@@ -106,7 +106,7 @@ def _way_back(route: Route, out: list[int], network: _Network) -> list[int]:
     return back
 
 
-def _bus_line(route: Route, out: list[int], network: _Network) -> Line:
+def _bus_line(route: Route, out: list[int], network: _StreetMap) -> Line:
     """A loop has one direction. A way back that ends short of the start goes on by the quickest streets."""
     back = _way_back(route, out, network)
     if network.km(back[-1], out[0]) > LAYOVER_KM:
@@ -115,7 +115,7 @@ def _bus_line(route: Route, out: list[int], network: _Network) -> Line:
     return route_along(network.links, route.name, [path for path in paths if len(path) > 1])
 
 
-def _on_streets(stops: list[int], network: _Network) -> list[int]:
+def _on_streets(stops: list[int], network: _StreetMap) -> list[int]:
     """The stops' nodes, with any gap between two of them closed by the quickest streets."""
     path = [network.node_of[stops[0]]]
     for node in (network.node_of[stop] for stop in stops):
@@ -127,7 +127,7 @@ def _on_streets(stops: list[int], network: _Network) -> list[int]:
     return path
 
 
-def _fixed_line(route: Route, stops: list[int], mode: str, network: _Network) -> Line:
+def _fixed_line(route: Route, stops: list[int], mode: str, network: _StreetMap) -> Line:
     """A line on its own tracks, which comes back the way it went."""
     nodes, arrivals, clock = [network.node_of[stops[0]]], [0.0], 0.0
     for pair in pairwise(stops):

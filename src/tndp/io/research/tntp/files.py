@@ -25,7 +25,7 @@ class Road(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Network:
+class RoadNetwork:
     """Nodes 1 to `zones` are zones. No path passes through a node below `first_thru_node`."""
 
     zones: int
@@ -104,7 +104,7 @@ def _beside(net: Path, kinds: str, suffixes: tuple[str, ...], option: str) -> Pa
     return None
 
 
-def read_network(path: Path) -> Network:
+def read_network(path: Path) -> RoadNetwork:
     file = _File(path)
     zones, first_thru_node = file.stated("NUMBER OF ZONES"), file.stated("FIRST THRU NODE")
     if not (zones >= 1 and first_thru_node >= 0):
@@ -119,7 +119,9 @@ def read_network(path: Path) -> Network:
         ends, values = (file.node(row, c) for c in cells[:2]), (file.number(row, c) for c in cells[3:5])
         roads.append(Road._make((*ends, *values)))
     file.finish("NUMBER OF LINKS", len(roads))
-    return Network(int(zones), int(first_thru_node), roads, " ".join(re.findall("~.*", file.text)).lower())
+    return RoadNetwork(
+        int(zones), int(first_thru_node), roads, " ".join(re.findall("~.*", file.text)).lower()
+    )
 
 
 def read_trips(path: Path, zones: int) -> dict[tuple[int, int], float]:

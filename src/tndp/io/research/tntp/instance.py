@@ -14,7 +14,7 @@ import numpy as np
 from tndp.errors import Fault, InputError, some
 from tndp.io.geojson import is_geojson, read_points
 from tndp.io.research.roads import Roads, length_over_straight, nodes_at, on_the_map, road_links
-from tndp.io.research.tntp.files import Network, Road, read_network, read_positions, read_trips
+from tndp.io.research.tntp.files import Road, RoadNetwork, read_network, read_positions, read_trips
 from tndp.io.research.units import (
     KM_PER,
     MINUTES_PER,
@@ -95,7 +95,7 @@ def _roads(roads: Sequence[Road], position: Mapping[int, int]) -> Roads:
     return Roads(tails, heads, np.array(length), np.array(time))
 
 
-def _centroids(network: Network) -> set[int]:
+def _centroids(network: RoadNetwork) -> set[int]:
     """Nodes that are no place on the streets: those that may not be passed, and zones on a zero-time stub."""
     touching = defaultdict(list)
     for road in network.roads:
@@ -127,7 +127,7 @@ def _select(places: Nodes, numbers: Iterable[int]) -> Nodes:
     return replace(nodes_at(ids, points), geographic=places.geographic)
 
 
-def _stated_unit(network: Network, column: str, units: Iterable[str]) -> Unit | None:
+def _stated_unit(network: RoadNetwork, column: str, units: Iterable[str]) -> Unit | None:
     """The unit in a heading such as `length (miles)`. Headings get copied from other networks."""
     for unit in units:
         if re.search(rf"(?:{column})\s*[(\[](?:{_SPELLINGS[unit]})", network.headings):
@@ -142,7 +142,7 @@ def _fitting_length(places: Nodes, roads: Roads) -> Unit:
     return named_unit("miles", "as is usual")
 
 
-def _connectors(network: Network, index: Mapping[int, int], km: float, summary: Summary) -> Connectors:
+def _connectors(network: RoadNetwork, index: Mapping[int, int], km: float, summary: Summary) -> Connectors:
     """A centroid's links are walked, whatever time a car takes; any other zone lies on its own node."""
     walks = {(zone - 1, index[zone]): 0.0 for zone in range(1, network.zones + 1) if zone in index}
     on_streets, dropped = len(walks), 0
