@@ -11,8 +11,7 @@ from small_feeds import PLACES, degrees, imported, stops, tables, timetable, wri
 
 from tndp.io.native.instance import read_instance, write_instance
 from tndp.model import route_along
-from tndp.network.geometry.placing import place_in_order
-from tndp.network.geometry.polylines import polyline
+from tndp.network.geometry.polylines import place_in_order, polyline
 
 HEADER = "shape_id,shape_pt_lon,shape_pt_lat,shape_pt_sequence\n"
 # From A round a block to B, 2 km, and straight on to C, 2 km.

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from tndp.errors import InputError
-from tndp.io.tables.matrix import read_matrix
 from tndp.io.tables.table import read_table, write_table
+from tndp.io.tables.trips import read_matrix
 
 CLEAN = "id,name,bus_minutes\n007,São João,1250.5\nNA,Città,0.25\n7,x,3\n"
 EXPECTED = (["007", "NA", "7"], ["São João", "Città", "x"], [1250.5, 0.25, 3])

@@ -104,7 +104,7 @@ def import_lintim(
 
 
 def _finish(city: Instance, summary: Summary, out: Path, hours: float, max_zones: int | None) -> None:
-    from tndp.cities.imported.grouping import with_fewer_zones
+    from tndp.cities.imported.zones import with_fewer_zones
     from tndp.io.research.roads import MADE_UP_LAYOUT
 
     total = city.demand.trips.sum()

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from tndp.literature.drafts import ABSENT, append, fit, locate, noise, reverse, turn_at_random
 from tndp.literature.draws import draw
-from tndp.literature.moves import change_route
+from tndp.literature.moves import ABSENT, append, change_route, fit, locate, noise, reverse, turn_at_random
 from tndp.literature.problem import Problem
 from tndp.literature.rows import hot, signed
 

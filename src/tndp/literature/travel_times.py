@@ -1,6 +1,7 @@
 """The search's scorer: a table of quickest times between all nodes, updated one route at a time.
 
 A table charges the transfer penalty for every boarding, the first too, so that its entries simply add up.
+Where only the operator's cost counts, it is enough, and far quicker, to count the connected components.
 """
 
 from __future__ import annotations
@@ -97,3 +98,44 @@ def cost(problem: Problem, table: np.ndarray) -> int:
         low, high = rows.below(load(table, block), filled(table, problem.far))
         cut_off -= rows.count_bits(low) + rows.count_bits(high)
     return rows.total(sums) + (cut_off * problem.far - problem.transfer) * problem.trips
+
+
+@hot
+def label_parts(routes: np.ndarray, chosen: np.ndarray, labels: np.ndarray) -> int:
+    """Label each node with the least one that the chosen routes join it to. Return the number of parts."""
+    for node in range(len(labels)):
+        labels[node] = node
+    for route in chosen:
+        root = _root(labels, routes[route, 1])
+        for position in range(2, routes[route, 0] + 1):
+            other = _root(labels, routes[route, position])
+            labels[max(root, other)] = root = min(root, other)
+    parts = 0
+    for node in range(len(labels)):
+        labels[node] = labels[labels[node]]
+        parts += labels[node] == node
+    return parts
+
+
+@hot
+def _root(labels: np.ndarray, node: int) -> int:
+    while labels[node] != node:
+        labels[node] = labels[labels[node]]
+        node = labels[node]
+    return node
+
+
+@hot
+def joins(labels: np.ndarray, one: np.ndarray, other: np.ndarray, seen: np.ndarray) -> int:
+    """How many parts fewer there are with two more routes. `seen` is scratch."""
+    for node in range(len(seen)):
+        seen[node] = 0
+    touched, meet = 0, False
+    for node in one:
+        touched += seen[labels[node]] == 0
+        seen[labels[node]] = 1
+    for node in other:
+        touched += seen[labels[node]] == 0
+        meet |= seen[labels[node]] == 1
+        seen[labels[node]] |= 2
+    return touched - 2 + meet

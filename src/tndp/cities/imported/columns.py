@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 
 from tndp.errors import TndpError
-from tndp.io.native.people import PLACE_COLUMNS
+from tndp.io.native.optional_tables import PLACE_COLUMNS
 from tndp.io.tables.table import column_key
 from tndp.io.tables.trips import TRIP_COLUMNS
 

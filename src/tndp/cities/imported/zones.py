@@ -1,4 +1,4 @@
-"""A user's zones, from a table of points or a GIS layer."""
+"""A user's zones, from a table of points or a GIS layer, and their grouping into fewer."""
 
 from __future__ import annotations
 
@@ -19,7 +19,8 @@ from tndp.io.summary import Summary
 from tndp.io.tables.findings import Findings
 from tndp.io.tables.numbers import format_number
 from tndp.io.tables.table import Table, column_key, read_table
-from tndp.model import Nodes
+from tndp.io.tables.trips import summed
+from tndp.model import Connectors, Instance, Nodes, Zones
 from tndp.model.instance import Floats
 
 LAND_USE = ("population", "jobs")
@@ -152,3 +153,21 @@ def group_zones(
     others = np.bincount(group) - 1
     groups.index = pd.Index([f"{zone}+{n}" if n else zone for zone, n in zip(heaviest, others, strict=True)])
     return groups, group
+
+
+def with_fewer_zones(instance: Instance, count: int) -> Instance:
+    """At most `count` groups of neighbouring zones. Each has the place and the connectors of its busiest."""
+    zones, demand, walks = instance.zones, instance.demand, instance.connectors
+    ends = np.bincount(np.append(demand.origin, demand.destination), np.tile(demand.trips, 2), len(zones.ids))
+    table = pd.DataFrame(zones.coordinates, zones.ids, ["lon", "lat"]).assign(radius=0.0)
+    groups, group = group_zones(table, ends, count, instance.nodes)
+    busiest = pd.Series(ends).groupby(group).idxmax().to_numpy()
+    kept = np.isin(walks.zone, busiest)
+    return replace(
+        instance,
+        zones=Zones(tuple(groups.index), zones.coordinates[busiest]),
+        connectors=Connectors(
+            group[walks.zone[kept]].astype(np.int32), walks.node[kept], walks.minutes[kept]
+        ),
+        demand=summed(group[demand.origin], group[demand.destination], demand.trips),
+    )

@@ -17,8 +17,7 @@ from tndp.io.summary import Summary
 from tndp.model import Nodes
 from tndp.model.instance import Floats, flat_map
 from tndp.network.geometry.distance import PAIR, km_between
-from tndp.network.geometry.placing import place_in_order
-from tndp.network.geometry.polylines import bends_between
+from tndp.network.geometry.polylines import bends_between, place_in_order
 
 # A stop further from the shape is not on it. A station's entrance can be this far from the track.
 _REACH_KM = 0.2

@@ -1,20 +1,35 @@
-"""Feeds, a date and a window, as lines on the feeds' own stops."""
+"""Feeds, a date and a window, as lines: each stop pattern is paired with its opposite direction."""
 
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
 from pathlib import Path
+
+import numpy as np
+from scipy.spatial import KDTree
 
 from tndp.io.gtfs.faults import tidy
 from tndp.io.gtfs.feed import Feed
-from tndp.io.gtfs.lines import pair_lines
-from tndp.io.gtfs.patterns import Service, find_service
+from tndp.io.gtfs.likeness import end_gap, overlap
+from tndp.io.gtfs.patterns import Route, Service, find_service
 from tndp.io.gtfs.selection import select_service
 from tndp.io.gtfs.window import Window
 from tndp.io.summary import Summary
-from tndp.model import Line
+from tndp.model import Direction, Line
+from tndp.model.instance import Floats
+from tndp.model.lines import distinct_names
+
+# The gaps at both ends together, as a share of the longer run.
+_WIDEST_GAP = 0.4
+# Matches that differ by less are equally good, so that the busier way back wins.
+_STEP = 0.1
+# Routes of different names are one line only if each is plainly the other's way back.
+_SAME_ENDS_KM, _SAME_STREETS = 0.4, 0.8
+
+_Match = tuple[tuple[float, ...], int, int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,3 +62,101 @@ def _credit(feed: Feed) -> str:
         filter(None, map(tidy, feed.table("agency.txt", [], ["agency_name"]).agency_name))
     )
     return f"{', '.join(agencies) or feed.label} (timetable)"
+
+
+def pair_lines(service: Service) -> tuple[Line, ...]:
+    """A line for each pattern and its way back. A route's main line has its name; the rest `name~2` on."""
+    xy = service.nodes.xy
+    lines: list[Line] = []
+    one_way: list[int] = []
+    for route in service.routes:
+        groups = [route.patterns] if route.is_line else _pairs(route, xy)
+        if not route.is_line and not any(map(_comes_back, groups)):
+            one_way += range(len(lines), len(lines) + len(groups))
+        lines += [Line(route.name, group, route.mode, fixed=route.mode != "bus") for group in groups]
+    lines = _paired_across_routes(lines, one_way, xy)
+    names = distinct_names(line.name for line in lines)
+    return tuple(
+        replace(line, name=name, directions=_labelled(line.directions))
+        for name, line in zip(names, lines, strict=True)
+    )
+
+
+def _pairs(route: Route, xy: Floats) -> list[tuple[Direction, ...]]:
+    """Those that come back first, and among them the busiest."""
+    runs = route.patterns
+    only_two = len(runs) == 2 and route.single_id
+    partner = _best_first(
+        (_rank(runs[one], runs[other], xy), one, other)
+        for one, other in combinations(range(len(runs)), 2)
+        if _is_way_back(runs[one], runs[other], only_two, xy)
+    )
+    groups = [
+        (run, runs[partner[at]]) if at in partner else (run,)
+        for at, run in enumerate(runs)
+        if partner.get(at, at) >= at
+    ]
+    return sorted(groups, key=lambda group: not _comes_back(group))
+
+
+def _comes_back(group: Sequence[Direction]) -> bool:
+    return len(group) > 1 or group[0].stops[0] == group[0].stops[-1]
+
+
+def _is_way_back(one: Direction, other: Direction, only_two: bool, xy: Floats) -> bool:
+    if _comes_back([one]) or _comes_back([other]):
+        return False
+    gap, same_way = end_gap(one, other, xy), end_gap(one, other, xy, reverse=False)
+    close = gap <= _WIDEST_GAP * max(one.length, other.length)
+    if one.label and other.label and one.label != other.label:
+        return close or (only_two and gap < same_way)
+    return close and gap < same_way / 2
+
+
+def _rank(one: Direction, other: Direction, xy: Floats) -> tuple[float, ...]:
+    mismatch = end_gap(one, other, xy) / (max(one.length, other.length) or 1) + 1 - overlap(one, other, xy)
+    return mismatch // _STEP, -min(one.frequency, other.frequency), mismatch
+
+
+def _best_first(matches: Iterable[_Match]) -> dict[int, int]:
+    """Each one's partner, if it has any."""
+    partner: dict[int, int] = {}
+    for _, one, other in sorted(matches):
+        if one not in partner and other not in partner:
+            partner[one], partner[other] = other, one
+    return partner
+
+
+def _paired_across_routes(lines: list[Line], one_way: Sequence[int], xy: Floats) -> list[Line]:
+    """Some feeds give each direction a route and a name of its own. Their line is called `one/other`."""
+    if not one_way:
+        return lines
+    runs = [lines[at].directions[0] for at in one_way]
+    ends = xy[np.array([(run.stops[0], run.stops[-1]) for run in runs])]
+    near = KDTree(ends.reshape(-1, 4)).query_ball_point(ends[:, ::-1].reshape(-1, 4), _SAME_ENDS_KM)
+    partner = _best_first(
+        (_rank(runs[one], runs[other], xy), one_way[one], one_way[other])
+        for one, others in enumerate(near)
+        for other in others
+        if one < other
+        and lines[one_way[one]].mode == lines[one_way[other]].mode
+        and end_gap(runs[one], runs[other], xy) < end_gap(runs[one], runs[other], xy, reverse=False) / 2
+        and overlap(runs[one], runs[other], xy) >= _SAME_STREETS
+    )
+    return [
+        _both(line, lines[partner[at]]) if at in partner else line
+        for at, line in enumerate(lines)
+        if partner.get(at, at) >= at
+    ]
+
+
+def _both(one: Line, other: Line) -> Line:
+    name = "/".join(dict.fromkeys((one.name, other.name)))
+    return replace(one, name=name, directions=one.directions + other.directions)
+
+
+def _labelled(runs: Sequence[Direction]) -> tuple[Direction, ...]:
+    if len(runs) == 1:
+        return (replace(runs[0], label=runs[0].label or "0"),)
+    ordered = sorted(runs, key=lambda run: run.label)
+    return tuple(replace(run, label=str(number)) for number, run in enumerate(ordered))

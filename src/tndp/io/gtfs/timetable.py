@@ -9,13 +9,12 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from tndp.io.gtfs.blocks import continuations
 from tndp.io.gtfs.calendars import Calendar
 from tndp.io.gtfs.feed import Feed
 from tndp.io.gtfs.frequencies import read_frequencies
 from tndp.io.gtfs.shapes import Shape
-from tndp.io.gtfs.stop_times import read_calls
-from tndp.io.gtfs.stops import read_stops
+from tndp.io.gtfs.stop_times import read_calls, read_stops
+from tndp.io.gtfs.through import continuations
 from tndp.io.gtfs.window import DAY, Window
 from tndp.io.summary import Summary
 

@@ -9,11 +9,17 @@ import yaml
 
 from tndp.errors import Fault, InputError, quoted
 from tndp.io.native import instance_tables as tables
-from tndp.io.native.bends import read_bends, write_bends
 from tndp.io.native.folder import atomic_files
 from tndp.io.native.lines import parse_lines, write_lines
-from tndp.io.native.merged_stops import read_merged_stops, write_merged_stops
-from tndp.io.native.people import is_people_file, read_people, write_people
+from tndp.io.native.optional_tables import (
+    is_people_file,
+    read_bends,
+    read_merged_stops,
+    read_people,
+    write_bends,
+    write_merged_stops,
+    write_people,
+)
 from tndp.io.tables.encoding import read_text
 from tndp.io.tables.findings import Findings
 from tndp.io.tables.table import write_table

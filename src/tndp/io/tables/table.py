@@ -17,10 +17,9 @@ from numpy.typing import NDArray
 
 from tndp.errors import Fault, InputError, quoted, some
 from tndp.io.atomic import write_text
-from tndp.io.tables.cells import Grid, read_grids
+from tndp.io.tables.cells import Grid, StoredNumber, read_grids
 from tndp.io.tables.findings import Findings
 from tndp.io.tables.numbers import format_number, parse_number, parse_numbers, reads_either_way, shown_mark
-from tndp.io.tables.workbook import StoredNumber
 from tndp.model.instance import Floats, Indices
 
 TOTALS = ("total", "totals", "total:", "sum", "grand total")

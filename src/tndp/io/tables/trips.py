@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -11,9 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tndp.errors import Fault, InputError, some
+from tndp.io.tables.cells import Grid, read_grids
 from tndp.io.tables.findings import Findings
-from tndp.io.tables.matrix import read_matrix
-from tndp.io.tables.table import Table, read_table
+from tndp.io.tables.numbers import shown_mark
+from tndp.io.tables.table import TOTALS, Table, read_table, table_below
 from tndp.model import Demand
 from tndp.model.instance import Floats
 
@@ -22,6 +24,7 @@ TRIP_COLUMNS = {
     "to": ("destination", "to_id", "to_zone", "destination_id", "destination_zone", "dest", "d"),
     "trips": ("demand", "flow", "volume", "passengers"),
 }
+_SIDE = "zone "  # No trimmed id can clash with it.
 
 
 class Cells(NamedTuple):
@@ -76,3 +79,75 @@ def read_trips(
         raise InputError(not_long)
     rows, columns = np.nonzero(values)
     return Cells(ids, ids, rows, columns, values[rows, columns])
+
+
+class Matrix(NamedTuple):
+    """`values[i, j]` is from `ids[i]` to `ids[j]`, in whatever order the file had its columns."""
+
+    ids: tuple[str, ...]
+    values: Floats
+
+
+def read_matrix(path: Path) -> Matrix:
+    """Read a matrix from CSV or xlsx. Empty cells are 0; a last row and column of totals are left out."""
+    grid, start, side, header = _find_header(path)
+    if twice := [zone for zone, times in Counter(header).items() if zone and times > 1]:
+        raise InputError(Fault(path, start + 1, f"zone {some(twice)} heads two columns", "Keep one"))
+    table = table_below(grid, start, [*header[:side], _SIDE, *header[side + 1 :]], Findings())
+    origins = replace(table, columns={"zone": table.text(_SIDE)}).ids("zone", unique=True)
+    rows = {zone: row for row, zone in enumerate(origins) if zone and zone.casefold() not in TOTALS}
+    columns = _match_columns(table, rows, start + 1)
+    table.raise_errors()
+    cells = [column[row] for row in rows.values() for column in columns]
+    owners = np.repeat(list(rows.values()), len(rows)).tolist()
+    values = table.convert("a cell", cells, owners, blank=0.0)
+    table.raise_errors()
+    return Matrix(tuple(rows), values.reshape(len(rows), len(rows)))
+
+
+def _match_columns(table: Table, zones: Collection[str], header_row: int) -> list[list[str]]:
+    """The column of each zone. Any other column may hold totals or remarks, but no trips."""
+    spare = {name: name.casefold() for name in table.columns if name != _SIDE and name not in zones}
+    columns, no_column = [], []
+    for zone in zones:
+        names = [zone] if zone in table else [name for name in spare if spare[name] == zone.casefold()]
+        if names:
+            columns.append(table.text(names[0]))
+            spare.pop(names[0], None)
+        else:
+            no_column.append(zone)
+    no_row = [
+        name
+        for name in spare
+        if spare[name] not in TOTALS and any(shown_mark([c]) or c[:1].isdigit() for c in table.text(name))
+    ]
+    for ids, lack in ((no_row, "row"), (no_column, "column")):
+        if ids:
+            remedy = "Give a square matrix the same zone ids along its top and down its side"
+            table.findings.errors.add(table.path, header_row, f"zone {some(ids)} has no {lack}", remedy)
+    return columns
+
+
+def _headers(grid: Grid) -> Iterator[tuple[int, Grid, int, int, list[str]]]:
+    """Each row with each outer column below it: how many ids they share, where they are, the row's ids."""
+    top = [[cell.strip() for cell in row] for row in grid.top()]
+    filled = sorted({at for row in top for at, cell in enumerate(row) if cell})
+    for start, row in enumerate(top):
+        for side in dict.fromkeys(filled[:3] + filled[-1:]):
+            header = ["" if at == side else cell for at, cell in enumerate(row)]
+            header += [""] * (side + 1 - len(header))
+            ids = {cells[side].casefold() for cells in top[start + 1 :] if side < len(cells)} - {""}
+            yield len(ids.intersection(map(str.casefold, header))), grid, start, side, header
+
+
+def _find_header(path: Path) -> tuple[Grid, int, int, list[str]]:
+    """The row and column that share most ids."""
+    candidates = [found for grid in read_grids(path) for found in _headers(grid) if found[0]]
+    sheets = list(dict.fromkeys(found[1].sheet for found in candidates if found[0] > 1))
+    if len(sheets) > 1:
+        problem = f"sheets {some(sheets)} each hold a matrix"
+        raise InputError(Fault(path, None, problem, "Save the one that you mean as a file of its own"))
+    if not candidates:
+        remedy = "Put the zone ids along the top and down the side, as zones are never matched by position"
+        raise InputError(Fault(path, None, "no row and column hold the same zone ids", remedy))
+    return max(candidates, key=lambda found: found[0])[1:]

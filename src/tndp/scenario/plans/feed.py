@@ -13,7 +13,7 @@ import pandas as pd
 from tndp.errors import TndpError, some
 from tndp.io.gtfs.calendars import read_calendar, typical_day
 from tndp.io.gtfs.feed import open_feeds
-from tndp.io.gtfs.lines import pair_lines
+from tndp.io.gtfs.network import pair_lines
 from tndp.io.gtfs.patterns import find_service
 from tndp.io.gtfs.selection import select_service
 from tndp.io.gtfs.timetable import Timetable

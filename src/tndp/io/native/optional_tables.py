@@ -1,8 +1,14 @@
-"""people.csv: residents, jobs and further counts, at places that may be finer than the zones."""
+"""The tables that an instance may lack.
+
+people.csv has residents, jobs and further counts, at places that may be finer than the zones.
+merged_stops.csv has the stops that became part of another stop's node, so that plans may still name them.
+bends.csv has the points that a line passes between two nodes. Only maps and exports rely on them.
+"""
 
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +18,8 @@ from tndp.io.native.instance_tables import DEGREES, coordinate_columns, read_coo
 from tndp.io.tables.findings import Findings
 from tndp.io.tables.numbers import parse_number
 from tndp.io.tables.table import Table, read_table, write_table
-from tndp.model import Instance, Nodes, People, Zones
+from tndp.model import Instance, MergedStop, Nodes, People, Zones
+from tndp.model.instance import Floats
 
 PLACE_COLUMNS = ("zone", "id", "name", "lon", "lat", "x", "y")
 """Every other column of numbers is a count."""
@@ -68,3 +75,48 @@ def write_people(instance: Instance, path: Path) -> None:
     columns = [*people.coordinates.T.tolist(), *(count.tolist() for count in people.counts.values())]
     header = ("zone", *coordinate_columns(instance.nodes.geographic), *people.counts)
     write_table(path, header, zip(zones, *columns, strict=True))
+
+
+def read_merged_stops(path: Path, nodes: Nodes, findings: Findings) -> tuple[MergedStop, ...]:
+    """A stop whose node has since been removed from nodes.csv is passed over."""
+    required = ("id", "node", *coordinate_columns(nodes.geographic))
+    table = read_table(path, required, aliases=DEGREES, findings=findings)
+    points = read_coordinates(table, nodes.geographic).tolist()
+    rows = zip(table.ids("id"), table.text("name"), points, table.text("node"), strict=True)
+    return tuple(
+        MergedStop(stop, name, (x, y), nodes.index[node])
+        for stop, name, (x, y), node in rows
+        if node in nodes.index
+    )
+
+
+def write_merged_stops(instance: Instance, path: Path) -> None:
+    """Write them, if there are any."""
+    if stops := instance.merged_stops:
+        header = ("id", "node", *coordinate_columns(instance.nodes.geographic), "name")
+        write_table(path, header, ((s.id, instance.nodes.ids[s.node], *s.coordinates, s.name) for s in stops))
+
+
+def read_bends(path: Path, nodes: Nodes, findings: Findings) -> dict[tuple[int, int], Floats]:
+    """A faulty file is only a warning. The bends of a node that is no longer in nodes.csv are passed over."""
+    own = Findings()
+    with own.collect():
+        required = ("from", "to", *coordinate_columns(nodes.geographic))
+        table = read_table(path, required, aliases=DEGREES, findings=own)
+        points = read_coordinates(table, nodes.geographic)
+    for fault in own.errors:
+        findings.warnings.add(path, fault.row, f"lines are drawn straight, as {fault.problem}", fault.remedy)
+        return {}
+    rows = defaultdict(list)
+    for row, pair in enumerate(zip(table.text("from"), table.text("to"), strict=True)):
+        rows[pair].append(row)
+    index = nodes.index
+    return {(index[a], index[b]): points[at] for (a, b), at in rows.items() if a in index and b in index}
+
+
+def write_bends(instance: Instance, path: Path) -> None:
+    """Write them, if there are any."""
+    if instance.bends:
+        ids = instance.nodes.ids
+        rows = ((ids[a], ids[b], *at) for (a, b), points in instance.bends.items() for at in points.tolist())
+        write_table(path, ("from", "to", *coordinate_columns(instance.nodes.geographic)), rows)
