@@ -32,7 +32,7 @@ _TERMS = (
     "vehicle_km",
     "objective",
 )
-# Terms jump as whole pairs of zones become unsatisfied, so a slope needs a wide step.
+# The terms jump when a pair of zones becomes unsatisfied, so finite differences need a wide step.
 _STEP = 0.02
 _DIGITS = 4
 
@@ -77,7 +77,7 @@ def fit(calibration: Calibration, start: Mapping[str, float], assign: _Assign) -
     """Least squares on the terms' relative errors. A setting stays within a factor of 20 of its start."""
 
     def values(logs: Floats) -> dict[str, float]:
-        # The solver's first stride is as long as its start, so the logarithms start at 1 and not at 0.
+        # The solver's first step scales with the starting point, so the logarithms start at 1, not 0.
         return {key: start[key] * float(np.exp(x - 1)) for key, x in zip(calibration.fit, logs, strict=True)}
 
     def errors(logs: Floats) -> list[float]:

@@ -22,7 +22,7 @@ HOT_MINUTES, _COOL_MINUTES = 0.15, 0.05  # For each of the trips that start at a
 # One chain gains little from more than this, so a larger budget goes to more chains.
 _EVALUATIONS_PER_STOP = 10_000
 _CHAINS_PER_REPLACEMENT = 40
-# At the operator's end, in average links: what stands for a minute above, and the charge for a part cut off.
+# When only route time counts: the unit of temperature, and the penalty per extra component, in mean links.
 _OPERATOR_HEAT, _GAP = 1.5, 1.5
 
 

@@ -58,7 +58,7 @@ def thin(archive: Archive, size: int) -> None:
 
 @hot
 def _drop_least(archive: Archive) -> int:
-    """Remove the inner point that alone beats the least area. Return its position."""
+    """Remove the inner point that adds least to the hypervolume. Return its position."""
     points, least, smallest = archive.points, 1, np.inf
     for at in range(1, archive.size[0] - 1):
         area = float(points[at + 1, TIME] - points[at, TIME]) * (points[at - 1, COST] - points[at, COST])
@@ -76,7 +76,7 @@ def _remove(archive: Archive, at: int) -> None:
 
 @hot
 def _move(points: np.ndarray, start: int, end: int) -> None:
-    """Carry a row from `start` to `end`; those between close up."""
+    """Move a row from `start` to `end`, and shift the rows between by one."""
     step = 1 if start < end else -1
     for column in range(3):
         carried = points[start, column]

@@ -31,7 +31,7 @@ _EMPTY, _NO_GROUP, _NO_PAIR, _NO_ROUTE, _TRIAL, _SPARE, _RIDES = _TABLES = range
 
 
 class Goal(NamedTuple):
-    """What a chain lowers: the time of all trips, if riders count, plus these charges."""
+    """A chain's objective: the time of all trips, if riders count, plus these penalties."""
 
     riders: bool = True
     price: float = 0.0  # For each tick of route time.
@@ -50,7 +50,7 @@ class Workspace(NamedTuple):
 
 
 def new_workspace(problem: Problem) -> Workspace:
-    # A draft has room to be too long, and for a piece set aside behind it.
+    # A draft's buffer holds a route that is too long for now, and a copy of its tail.
     drafts = np.zeros((DRAFTS, 4 * problem.max_nodes + 16), np.uint16)
     place, labels = np.zeros((2, problem.nodes), np.uint16)
     return Workspace(new_tables(len(_TABLES), problem.nodes, problem.far), drafts, place, labels)

@@ -95,7 +95,7 @@ def _swap_ends(
     place: np.ndarray,
     rng: np.ndarray,
 ) -> tuple[int, int]:
-    """Cut both routes where links lead across, full ones about equally far along, and swap what follows."""
+    """Cut both routes where links join them, and swap the tails. Full routes are cut equally far along."""
     for _ in range(_TRIES):
         cut = 1 + draw(rng, len(one) - 1)
         other_cut = cut - 1 + draw(rng, 3) if problem.full else draw(rng, len(other))

@@ -57,7 +57,7 @@ class Front:
         return self._operator.finished and self.evaluations == self.budget
 
     def sets(self, most: int) -> list[list[Route]]:
-        """Those that beat the greatest area, and both ends, by rising route time."""
+        """The sets that give the greatest hypervolume, and both ends of the front, by rising route time."""
         archive = Archive(self._archive.size.copy(), self._archive.points.copy(), self._archive.sets)
         thin(archive, most)
         return archived_sets(archive)
@@ -105,7 +105,7 @@ class Front:
         at = min(int(np.searchsorted(points[:, TIME], target, "right")) - (side < 0.7), len(points) - 1)
         routes = self._archive.sets[points[at, SLOT]].copy()
         price = _slope(points, target) * (0.7 + 0.7 * spread)
-        # A price alone leads to the convex hull; a cap also reaches the points in its hollows.
+        # A weighted sum finds only the front's convex hull. A cap on route time finds the rest.
         goal = Goal(True, 2 * capped * price, target, 2 * price) if capped < 0.3 else Goal(True, price)
         hottest = HOT_MINUTES * problem.minute * problem.trips / problem.nodes
         hottest += _PRICE_HEAT * price * mean_link(problem)

@@ -115,7 +115,7 @@ def _reopen(problem: Problem, draft: np.ndarray, size: int, rng: np.ndarray) -> 
 
 @hot
 def noise(problem: Problem, rng: np.ndarray) -> int:
-    """Time added at random to each option of a walk, so that any may be taken."""
+    """Random time added to each candidate for the next node, so that any may be chosen."""
     return draw(rng, problem.transfer * _NOISE_MINUTES // TRANSFER_MINUTES)
 
 
@@ -152,7 +152,7 @@ def _grow(
     place: np.ndarray,
     rng: np.ndarray,
 ) -> int:
-    """Add nodes at the end, leaning to short links, or to no detour for a rider from a few stops back."""
+    """Add nodes at the end. Prefer short links if `thrifty`, or else the most direct way onward."""
     while size < wanted:
         here, origin = draft[size - 1], draft[max(0, size - 2 - draw(rng, _LOOK_BACK))]
         best, lowest = -1, 1 << 20

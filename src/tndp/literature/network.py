@@ -39,7 +39,7 @@ class BenchmarkNetwork:
 
 
 def network_files(source: str) -> dict[str, Path]:
-    """Those of a public network, downloaded if need be; else by path, or in `$TNDP_DATA/benchmarks/`."""
+    """A network's files: a public one's (downloaded), those at a path, or in `$TNDP_DATA/benchmarks/`."""
     if source in PUBLIC:
         cache = user_cache_path("tndp") / "data"
         return {part: fetch(f"benchmarks/{source}_{part}.txt", cache) for part in ("links", "demand")}

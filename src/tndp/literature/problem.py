@@ -11,7 +11,7 @@ from tndp.literature.network import TRANSFER_MINUTES, BenchmarkNetwork
 from tndp.literature.rows import CHUNK, WIDTH
 
 _BYTE, _WORD, _MOST_TRIPS = 2**8 - 1, 2**16 - 1, 2**15 - 1
-# Seconds and short decimals stay exact in most of these.
+# Most of these time units hold whole seconds and short decimals exactly.
 _TICKS_A_MINUTE = (600, 300, 120, 60, 20, 10, 4, 2, 1)
 
 
@@ -61,7 +61,7 @@ def pack(network: BenchmarkNetwork, min_nodes: int, max_nodes: int, *, full: boo
 
 
 def _clock(minutes: np.ndarray, trips: int) -> tuple[float, int]:
-    """Ticks in a minute, and the most that a table holds: minutes in bytes where they do, for speed."""
+    """Ticks in a minute, and a table's greatest value. Whole minutes use bytes if they fit, for speed."""
     # Longer than any trip on a set of routes that is worth having.
     longest = max(4 * shortest_path(minutes).max(), minimum_spanning_tree(minutes).sum() / 2, minutes.max())
     if len(minutes) <= WIDTH and longest < _BYTE and trips * _BYTE < 2**32 and not (minutes % 1).any():

@@ -20,7 +20,7 @@ from numba.extending import intrinsic, models, overload, register_model
 WIDTH = 128
 CHUNK = 32  # Columns in one step of a weighted sum.
 
-# Compiled, `int` would leave a byte unsigned.
+# In compiled code `int()` of a byte stays unsigned, so this conversion is used instead.
 signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -43,7 +43,7 @@ def new_tables(count: int, nodes: int, far: int) -> np.ndarray:
 
 
 def blocks(table: np.ndarray) -> int:
-    """How many make a row."""
+    """The number of blocks in a row of the table."""
     return table.shape[1] // WIDTH
 
 

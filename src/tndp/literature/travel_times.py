@@ -102,7 +102,7 @@ def cost(problem: Problem, table: np.ndarray) -> int:
 
 @hot
 def label_parts(routes: np.ndarray, chosen: np.ndarray, labels: np.ndarray) -> int:
-    """Label each node with the least one that the chosen routes join it to. Return the number of parts."""
+    """Label each node with the lowest node of its connected component. Return how many there are."""
     for node in range(len(labels)):
         labels[node] = node
     for route in chosen:
@@ -127,7 +127,7 @@ def _root(labels: np.ndarray, node: int) -> int:
 
 @hot
 def joins(labels: np.ndarray, one: np.ndarray, other: np.ndarray, seen: np.ndarray) -> int:
-    """How many parts fewer there are with two more routes. `seen` is scratch."""
+    """By how many the connected components fall when two routes are added. `seen` is scratch."""
     for node in range(len(seen)):
         seen[node] = 0
     touched, meet = 0, False

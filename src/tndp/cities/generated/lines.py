@@ -70,7 +70,7 @@ def bus_lines(
 
 
 class _Planner:
-    """Seeks the quickest way but misjudges every street afresh for each line, so that lines differ."""
+    """Finds quickest paths on street times with new random errors for each line, so that lines differ."""
 
     def __init__(self, nodes: int, links: Links) -> None:
         # A street's two links are adjacent and share one error: the way back differs only at one-way streets.
@@ -80,7 +80,7 @@ class _Planner:
         self._minutes = self._graph.data
 
     def there_and_back(self, rng: Generator, start: int, end: int) -> list[list[int]]:
-        """Two paths; one is empty if it seems to take too long."""
+        """The paths out and back. A path is empty if its time, with the errors, is too long."""
         self._graph.data = self._minutes * rng.uniform(0.4, 1.6, self._street.max() + 1)[self._street]
         return [
             cheapest_path(self._graph, *ends, LONGEST_RUN_MINUTES) for ends in ((start, end), (end, start))

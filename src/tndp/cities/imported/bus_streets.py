@@ -82,7 +82,7 @@ def _new_sites(streets: Streets, arcs: pd.DataFrame, kerbs: NDArray, stop_xy: ND
 
 
 def _beyond_barriers(streets: Streets, arcs: pd.DataFrame, owner: NDArray, offset: NDArray) -> NDArray:
-    """Which vertices a node must give up: with both sides of a barrier, it would lead buses through."""
+    """The vertices to detach from a node, which would otherwise let buses pass through a barrier."""
     own = arcs[owner[arcs["tail"]] == owner[arcs["head"]]]
     graph = graph_of(len(owner), own["tail"].to_numpy(), own["head"].to_numpy(), np.ones(len(own)))
     side = connected_components(graph, directed=False)[1]

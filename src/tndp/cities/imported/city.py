@@ -27,10 +27,10 @@ from tndp.network.geometry.distance import PAIR
 from tndp.network.geometry.merging import merged_stops
 from tndp.network.geometry.walking import WALK_MINUTES_PER_KM
 
-# A bus further than this beyond every zone serves people whom the demand does not know.
+# A bus this far from every zone carries riders who are not in the demand matrix.
 _OUTSIDE_KM = 1.0
 _NOTABLE_SHARE = 0.05
-# No bus and no train goes so many km a minute. Rounded times may hide the first few km of a hop.
+# An impossible speed in km a minute, and the km of a hop that rounded times may explain.
 _BUS_PACE, _TRAIN_PACE, _ROUNDING_KM = 2.5, 6.0, 5.0
 
 

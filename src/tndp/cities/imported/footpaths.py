@@ -20,7 +20,7 @@ _NEIGHBOURS_KM = 0.45
 _MOST_NEIGHBOURS = 16
 _LONGEST_WALK_KM = 1.0
 _SNAP_KM = 0.15
-# Less street than this, joined to no other, is a platform or a courtyard: a walk would be trapped on it.
+# An isolated piece of street shorter than this is a platform or a courtyard, and would trap a walk.
 _SCRAP_KM = 1.0
 _SLACK = 1.15
 
@@ -82,7 +82,7 @@ def connect(
         (served, NEAREST_STOPS // 2, ZONE_REACH_KM),
         (stations, 1, STATION_REACH_KM),
     ]
-    # The nearest on foot are among several times as many of the nearest as the crow flies.
+    # Shortlist several times as many nodes by straight distance, then rank them by walking distance.
     pairs = pd.concat(_nearest(centres, xy, among, 3 * count, km) for among, count, km in choices)
     walks = footpaths.measure(pairs.drop_duplicates(), centres, xy, ZONE_REACH_KM * DETOUR)
     walks = walks.sort_values(["km", "head"])

@@ -15,7 +15,7 @@ from tndp.model.config import Config, ModelSettings, RouteSettings
 from tndp.network.geometry.paths import graph_of
 
 _EVALUATIONS = 10_000
-# With no buses to go by: a line for so many zones, if each has so many trips, and no more than the most.
+# For a city with no buses: the zones per line, the least trips per line, and the most lines.
 _ZONES_A_LINE, _TRIPS_A_LINE, _MOST_LINES = 3, 100, 60
 _FEW_NODES = 100
 _HEADER = """\
@@ -44,7 +44,7 @@ def starter_config(instance: Instance, folder: Path) -> str:
 
 
 def _line_count(instance: Instance) -> int:
-    """As many as run nine tenths of today's bus hours, which leaves out the occasional variants."""
+    """The number of lines that run 90% of today's bus-hours, which leaves out occasional variants."""
     hours = np.cumsum(sorted((line.vehicle_hours for line in instance.existing), reverse=True))
     return int(np.searchsorted(hours, 0.9 * hours[-1])) + 1
 
@@ -77,7 +77,7 @@ def _lines_by_demand(instance: Instance, limits: dict[str, float]) -> int:
 
 
 def _limits_by_streets(instance: Instance) -> dict[str, float]:
-    """A line may cross the whole network, and a trip across it is not given up."""
+    """Limits that let a line cross the whole network, and keep a trip across it from being unsatisfied."""
     links, nodes, usual = instance.links, len(instance.nodes.ids), ModelSettings()
     closed = np.isnan(links.bus_minutes)
     if closed.all():

@@ -70,7 +70,7 @@ def given_zones(sources: TravelSources, summary: Summary) -> GivenZones | None:
 
 
 def check_city_size(sources: TravelSources, given: GivenZones | None, nodes: Nodes) -> None:
-    """What only the nodes can tell: they may be the zones, and --gravity leaves out those far from all."""
+    """Check the size again once the nodes are known: they may be the zones, or --gravity may drop zones."""
     count = len(nodes.ids)
     if given is None:
         check_import_size(count, count, sources.max_zones, "stops, each a zone of its own")

@@ -50,7 +50,7 @@ def read_zones(
 
 
 def _counts(table: Table, columns: Columns, required: Sequence[str], summary: Summary) -> dict[str, Floats]:
-    """A column that nobody asked for does not stop the import."""
+    """The zones' counts. A fault in a column that is not required does not stop the import."""
     counts = {}
     for role in (*LAND_USE, *columns.groups):
         if columns[role] not in table:

@@ -47,7 +47,7 @@ def _as_nodes(stops: pd.DataFrame, terminal: np.ndarray) -> Nodes:
 
 
 def _merge_stops(stops: pd.DataFrame, xy: Floats, hops: pd.DataFrame) -> tuple[np.ndarray, pd.Series]:
-    """Busiest first, each stop that is still free takes the free stops around it."""
+    """Merge nearby stops into nodes, each around its busiest stop."""
     departures = hops.groupby("from_stop_I").n_vehicles.sum().reindex(stops.index, fill_value=0)
     centres, node = merge_nearby(xy, departures.to_numpy(), MERGE_KM)
     return centres, pd.Series(node, index=stops.index)

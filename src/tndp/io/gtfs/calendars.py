@@ -31,7 +31,7 @@ class Calendar:
     exceptions: pd.DataFrame
 
     def services(self, day: int) -> dict[str, Fault | None]:
-        """The services that may run on a day, each with the fault that leaves it in doubt, if any."""
+        """The services that may run on a day. One whose calendar has a fault comes with that fault."""
         weekly, changes = self.weekly, self.exceptions[self.exceptions.day.fillna(day) == day]
         regular = weekly[(weekly.start <= day) & (day <= weekly.end) & weekly[_WEEKDAYS[_weekday(day)]]]
         adding, removing = pd.concat([regular, changes[changes.added]]), changes[changes.removed]

@@ -23,13 +23,13 @@ from tndp.network.geometry.polylines import bends_between, place_in_order
 _REACH_KM = 0.2
 # shape_dist_traveled is believed if it puts every stop this near to its place.
 _STATED_KM = 0.05
-# A hop longer than so many times the straight line, plus so many km, follows a stray point.
+# A hop longer than this factor times the straight line, plus these km, follows a stray shape point.
 _DETOUR, _DETOUR_KM = 4, 3.0
 _NOTABLE_SHARE = 0.05
 
 
 def follow_shapes(timetable: Timetable, window: Window, summary: Summary) -> Timetable:
-    """The calls' `km` and guessed times follow the shapes, but for hops that do not fit theirs.
+    """Measure `km` and interpolate times along the shapes. A hop that misses its shape stays straight.
 
     Calls gain their `position` on the shape, and a count of the trip's `straight` hops so far.
     """

@@ -125,7 +125,7 @@ def _stop_times(instance: Instance, trip: str, run: Direction) -> _Rows:
 
 
 def _shape(instance: Instance, trip: str, run: Direction, calls: _Rows) -> _Rows:
-    """The rows of shapes.txt. Each of `calls` is told its place among them, which a loop leaves in doubt."""
+    """The rows of shapes.txt. Each of `calls` gets its distance along them, to settle it on a loop."""
     points = polyline(instance, run.stops)
     # GTFS wants the distance to grow, even between two stops at one spot.
     metres = [f"{1000 * km + at / 100:.2f}" for at, km in enumerate(km_along(points).tolist())]

@@ -39,18 +39,18 @@ def bus_links(lines: Sequence[Line]) -> pd.DataFrame:
     ).astype({"tail": int, "head": int, "km": float, "minutes": float, "buses": float})
     sums = hops.assign(km=hops.km * hops.buses, minutes=hops.minutes * hops.buses).groupby(PAIR).sum()
     links = sums[["km", "minutes"]].div(sums.buses, axis=0).reset_index()
-    # A run that takes no time at all has none to share out, yet a new line must not get its links for free.
+    # Links of a trip with no running time get the mean speed, or a new line would use them for free.
     return links.assign(minutes=links.minutes.where(links.minutes > 0, links.km / bus_speed(lines) * 60))
 
 
 def on_courses(links: pd.DataFrame, courses: pd.DataFrame) -> pd.DataFrame:
-    """With `bends`, NaN if unknown. Buses that have a shape tell a link's `km` for those that have none."""
+    """The links with `km` and `bends` from the shapes. With no shape, `km` stays and `bends` is NaN."""
     shaped = links[PAIR].join(courses[~courses.fixed], on=PAIR)
     return links.assign(km=shaped.km.fillna(links.km), bends=shaped.bends)
 
 
 def at_link_lengths(lines: Sequence[Line], links: pd.DataFrame) -> tuple[Line, ...]:
-    """The bus lines as long as any other line on their stops would be."""
+    """The bus lines with each segment's km taken from its link, as a new line's would be."""
     km = links.set_index(PAIR).km.to_dict()
 
     def measured(run: Direction) -> Direction:

@@ -22,7 +22,7 @@ from tndp.model import Direction, Line
 from tndp.model.instance import Floats
 from tndp.model.lines import distinct_names
 
-# The gaps at both ends together, as a share of the longer run.
+# Two directions' termini may be this far apart, both ends summed, as a share of the longer one.
 _WIDEST_GAP = 0.4
 # Matches that differ by less are equally good, so that the busier way back wins.
 _STEP = 0.1
@@ -83,7 +83,7 @@ def pair_lines(service: Service) -> tuple[Line, ...]:
 
 
 def _pairs(route: Route, xy: Floats) -> list[tuple[Direction, ...]]:
-    """Those that come back first, and among them the busiest."""
+    """A route's patterns in pairs of directions. Pairs and loops come first, the busiest first."""
     runs = route.patterns
     only_two = len(runs) == 2 and route.single_id
     partner = _best_first(
@@ -119,7 +119,7 @@ def _rank(one: Direction, other: Direction, xy: Floats) -> tuple[float, ...]:
 
 
 def _best_first(matches: Iterable[_Match]) -> dict[int, int]:
-    """Each one's partner, if it has any."""
+    """Match greedily, best pair first. Returns the partner of each pattern that has one."""
     partner: dict[int, int] = {}
     for _, one, other in sorted(matches):
         if one not in partner and other not in partner:

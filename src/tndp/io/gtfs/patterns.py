@@ -208,7 +208,7 @@ def _flows(
 
 
 def _one_call_a_node(calls: pd.DataFrame) -> pd.DataFrame:
-    """Of successive calls at one node keep the last, but at the trip's start the first: no time is lost."""
+    """Merge successive calls at a node. Keep the last (at a trip's start the first), so no time is lost."""
     starts = calls.trip.ne(calls.trip.shift())
     visit = (starts | calls.node.ne(calls.node.shift())).cumsum()
     opening = visit.isin(visit[starts])

@@ -103,7 +103,7 @@ def _choose_zone(feeds: Sequence[Feed], summary: Summary) -> str:
 
 
 def _judge_faults(timetables: Sequence[Timetable], window: Window, summary: Summary) -> None:
-    """Refuse the faults of whatever may leave in the window, and mention the others."""
+    """Raise the faults of trips that may leave in the window, and warn of the other faults."""
     findings = Findings()
     for timetable in timetables:
         faults, used = timetable.runs.fault, timetable.counts(window) > 0
@@ -181,7 +181,7 @@ def without_duplicates(timetables: Sequence[Timetable], window: Window, summary:
     places = [t.stops.loc[t.stops.station, ["lon", "lat"]].to_numpy() for t in timetables]
 
     def same(one: Any, other: Any) -> bool:
-        # Two blocks of one calendar are two vehicles: a relief bus.
+        # Trips of one service in different blocks are two vehicles, such as a relief bus.
         blocks = {one.block_id, other.block_id} - {""}
         if (one.feed, one.service_id) == (other.feed, other.service_id) and len(blocks) == 2:
             return False

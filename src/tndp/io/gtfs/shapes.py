@@ -27,7 +27,7 @@ class Shape(NamedTuple):
     stated: Floats
 
     def at(self, km: Floats) -> Floats:
-        """The points so far along."""
+        """The points at these distances along the shape."""
         return np.column_stack([np.interp(km, self.km, axis) for axis in self.points.T])
 
     def between(self, start: float, end: float) -> Floats:
@@ -67,7 +67,7 @@ def read_shapes(feed: Feed, wanted: Collection[str], summary: Summary) -> dict[s
 
 
 def km_along(points: Floats) -> Floats:
-    """From the first of some points in lon, lat to each."""
+    """The cumulative km along points in lon, lat."""
     return np.append(0, km_between(points[:-1], points[1:]).cumsum())
 
 

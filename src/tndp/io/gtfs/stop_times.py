@@ -19,7 +19,7 @@ _CLOSED, _BY_PHONE = 1, 2
 
 
 def read_stops(feed: Feed) -> tuple[pd.DataFrame, dict[str, Fault]]:
-    """The stops that have a position, by id, and the fault of each other that has one.
+    """The stops that have a position, by id, and the faults of the stops that were left out.
 
     `station` is the parent station's id, or else the stop's own.
     """

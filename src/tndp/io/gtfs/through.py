@@ -24,7 +24,7 @@ _SAME_PLACE_KM = 0.2
 # Values of transfer_type.
 _STAY_SEATED, _MUST_ALIGHT = 4, 5
 _LINK = ["trip", "next"]
-# A bus that goes on now and then is a matter of scheduling, and no through line that riders know.
+# A through line needs this share of departures to continue. Less is only interlining.
 _REGULAR_SHARE = 0.5
 _SAME_END_KM = 0.4
 _ROUNDING = 1e-9
@@ -66,7 +66,7 @@ def continuations(
 
 
 def _in_turn(blocks: pd.Series, first: pd.DataFrame, last: pd.DataFrame) -> pd.DataFrame:
-    """Each trip with those of its block that leave first after its arrival: several, if they are copies."""
+    """Pair each trip with the next one of its block, or with several if they leave at the same time."""
     rows = pd.DataFrame({"block": pd.factorize(blocks)[0]}, index=blocks.index)
     rows = rows.assign(start=first.time.reindex(rows.index), end=last.time.reindex(rows.index)).dropna()
     arrivals = rows[["block", "end"]].assign(trip=rows.index).sort_values("end", kind="stable")

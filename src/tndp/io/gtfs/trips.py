@@ -50,7 +50,7 @@ def _read_routes(feed: Feed) -> pd.DataFrame:
         feed.table("routes.txt", ["route_id", "route_type"], optional),
         RowFaults(feed, "routes.txt"),
     )
-    # A route of no readable type may be a bus, so that a window which holds its trips is refused.
+    # An unreadable route_type counts as a bus, so that its fault is raised if it runs in the window.
     kind = faults.numbers(routes.route_type).fillna(3).astype(int)
     routes["mode"] = [_MODES.get(code) or _EXTENDED_MODES.get(code // 100, "") for code in kind]
     routes["restricted"] = [_RESTRICTED.get(code, "") for code in kind]
@@ -60,7 +60,7 @@ def _read_routes(feed: Feed) -> pd.DataFrame:
     routes["zone"] = [zones.get(agency) or next(iter(zones.values()), "") for agency in routes.agency_id]
     faults.one_row_each(routes.route_id, routes[["name", "mode", "restricted"]])
     routes["fault"] = routes.route_id.map(faults.by(routes.route_id))
-    # Of rows that clash, the one that is likeliest to be kept decides whether the clash matters.
+    # Of rows with one route_id, keep the one likeliest to be imported, so that the clash is reported.
     rank = (routes.restricted.ne("") | routes["mode"].eq("")) * 2 + routes["mode"].ne("bus")
     routes = routes.loc[rank.sort_values(kind="stable").index]
     return routes.drop_duplicates("route_id").drop(columns=optional)

@@ -71,13 +71,13 @@ def parse_config(data: Mapping[str, Any], source: str | Path) -> Config:
     # A list whose only item is wrong is also reported as too short.
     parents = {problem["loc"][:-1] for problem in problems}
     problems = [p for p in problems if not (p["type"] == "too_short" and p["loc"] in parents)]
-    # The fault of a name in a dictionary lies at that name.
+    # An error in a dictionary's key is reported at that key's row.
     problems = [p | {"loc": p["loc"][:-1]} if p["loc"][-1:] == ("[key]",) else p for p in problems]
     raise InputError(Fault(source, _row(Path(source), p["loc"]), *_explain(p)) for p in problems)
 
 
 def with_design(config: Config, wishes: Mapping[str, Any]) -> Config:
-    """`config` with other keys under `design:`. A wish of None is none."""
+    """`config` with other keys under `design:`. A value of None leaves its key as it is."""
     given = {key: value for key, value in wishes.items() if value is not None}
     given |= {key: [given[key]] for key in ("keep", "keep_stops") if isinstance(given.get(key), str)}
     if "budget" in given:

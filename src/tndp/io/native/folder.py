@@ -37,13 +37,13 @@ def atomic_files(folder: Path, names: Sequence[str]) -> Iterator[Path]:
             new.rename(folder)
         arrived = True
     finally:
-        # Old files that could not be moved back are the only copies.
+        # Keep the backup if old files could not be moved back: it holds their only copies.
         if arrived or not any(old.glob("*")):
             shutil.rmtree(scratch, ignore_errors=True)
 
 
 def check_room(folder: Path, names: Sequence[str]) -> None:
-    """Refuse a place that cannot take these files. Long work asks before it starts."""
+    """Raise an error if these files cannot be written here. Call it before long work starts."""
     if folder.exists() and not folder.is_dir():
         raise InputError(Fault(folder, None, "this is a file, not a folder", "Choose another path"))
     for name in names:

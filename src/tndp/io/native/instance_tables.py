@@ -80,7 +80,7 @@ def read_links(path: Path, nodes: Nodes | None, findings: Findings) -> Links | N
 
 
 def _link_minutes(table: Table, column: str) -> Floats:
-    """NaN where the cell is empty. A faulty cell counts as open, or each line over it would be blamed too."""
+    """NaN where the cell is empty. A faulty cell counts as open, so the lines on that link get no error."""
     minutes = table.numbers(column, blank=np.nan)
     minutes[np.isnan(minutes) & np.array(list(map(bool, table.text(column))), dtype=np.bool_)] = 0
     return minutes

@@ -16,7 +16,7 @@ from tndp.model.instance import Floats
 KM_PER = {"miles": 1.609344, "km": 1.0, "metres": 0.001, "feet": 0.0003048}
 MINUTES_PER = {"minutes": 1.0, "hours": 60.0, "seconds": 1 / 60}
 
-# The median link's km/h: likeliest, of a road network, and beyond belief.
+# The median link's km/h: the typical value, the range for roads, and the widest credible range.
 _USUAL_SPEED, _ROAD_SPEEDS, _ANY_SPEEDS = 50, (3, 150), (1, 350)
 _LINK_KM = (0.02, 50)
 _NEVER_TOGETHER = {("miles", "seconds"), ("feet", "seconds"), ("metres", "hours"), ("feet", "hours")}
@@ -24,7 +24,7 @@ _OPTIONS = "--length-unit and --time-unit"
 
 
 class Unit(NamedTuple):
-    """`size` is in km or minutes. A unit that is not `certain` gives way if the speeds speak against it."""
+    """`size` is in km or minutes. A unit that is not `certain` is replaced if it gives unlikely speeds."""
 
     name: str
     size: float

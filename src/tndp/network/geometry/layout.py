@@ -23,7 +23,7 @@ def lay_out(nodes: int, tail: NDArray, head: NDArray, km: NDArray) -> NDArray[np
     ends, first = np.unique(ends, axis=0, return_index=True)
     km = km[tail != head][first]
     pivots, far = _pivots(graph_of(nodes, ends[:, 0], ends[:, 1], km))
-    # Chance parts the nodes that are equally far from every pivot.
+    # Random noise separates nodes that are equally far from every pivot.
     z = _scaled(far, pivots) + np.random.default_rng(0).normal(0, np.median(km) / 10, (nodes, 2)) @ [1, 1j]
     moved = np.concatenate([*ends.T, np.tile(np.arange(nodes), len(pivots))])
     anchor = np.concatenate([*ends.T[::-1], np.repeat(pivots, nodes)])

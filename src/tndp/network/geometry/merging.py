@@ -12,7 +12,7 @@ from tndp.model.instance import Floats
 
 
 def merge_nearby(xy: Floats, weight: NDArray, km: float) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """Heaviest first, each point that is still free takes the free points within `km`, so no chains form.
+    """Cluster greedily: in order of weight, each unassigned point takes those unassigned within `km`.
 
     Returns the points that became centres, and for every point the position of its centre among them.
     """

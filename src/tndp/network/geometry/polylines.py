@@ -10,7 +10,7 @@ import numpy as np
 from tndp.model import Instance, Line, Nodes
 from tndp.model.instance import Floats
 
-# About a lane and a half: no map of a network shows less.
+# Bends smaller than this, about a lane and a half, do not show on a map of a network.
 _TOLERANCE_KM = 0.005
 # Of two passes that fit an end stop equally, the one that gives the shorter trip wins.
 _COST_OF_LENGTH = 0.01
