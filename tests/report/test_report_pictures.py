@@ -14,7 +14,7 @@ from tndp.io.native.instance import write_instance
 from tndp.io.native.lines import write_lines
 from tndp.model import route_along
 from tndp.model.config import DesignSettings, ModelSettings
-from tndp.report.cells import voronoi_cells
+from tndp.report.comparison.cells import voronoi_cells
 from tndp.report.design.feeder_map import write_feeder_map
 from tndp.report.study.figures import write_figures
 from tndp.report.study.maps import street_frequencies, write_map, write_pool_map

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 import logging
 import zlib
 from collections.abc import Sequence
@@ -16,7 +17,6 @@ from tndp.model.config import Config
 from tndp.network.edits import RouteEditor
 from tndp.network.rules import broken_limits
 from tndp.study.algorithms.problem import Problem, unused_routes
-from tndp.study.kept import named_lines
 from tndp.study.screening import estimate
 from tndp.study.todays_lines import returning, with_todays_names
 
@@ -85,3 +85,16 @@ def _without(lines: Sequence[Line], taken: Plan) -> Plan:
     for line in lines:
         distinct.setdefault(line._key, line)
     return tuple(distinct.values())[count:]
+
+
+def named_lines(instance: Instance, names: Sequence[str], key: str) -> Plan:
+    """The existing bus lines with these names, in the instance's order. `key` is the setting."""
+    known = [line.name for line in instance.existing]
+    for name in names:
+        if name not in known:
+            close = difflib.get_close_matches(name, known)
+            raise TndpError(
+                f"{key} names {name!r}, which is no bus line (fixed = 0) in lines.csv. "
+                + (f"Close names: {', '.join(close)}." if close else "Use the names in its column `line`.")
+            )
+    return tuple(line for line in instance.existing if line.name in names)

@@ -10,7 +10,7 @@ import pandas as pd
 from tndp.model import Instance, Nodes
 from tndp.model.instance import Floats
 from tndp.network.geometry.polylines import used_bends
-from tndp.report.cells import voronoi_cells
+from tndp.report.comparison.cells import voronoi_cells
 from tndp.scenario.alternative import Side
 from tndp.scenario.comparison import Comparison
 from tndp.scenario.places import stop_names
