@@ -11,7 +11,7 @@ ALTERNATIVE = f"{RESULTS}/alternatives/{{alternative}}"
 ALTERNATIVE_DESIGNS = expand(ALTERNATIVE, alternative=ALTERNATIVES)
 ALTERNATIVES_TABLE = [f"{TABLES}/alternatives.csv", f"{TABLES}/alternatives.md"]
 FEEDER_MAP = f"{FIGURES}/feeders/{{alternative}}.png"
-FEEDERS = [name for name, wishes in ALTERNATIVES.items() if one_design(SETTINGS, wishes)["design"]["feeder"]]
+FEEDERS = [name for name, keys in ALTERNATIVES.items() if one_design(SETTINGS, keys)["design"]["feeder"]]
 
 DESIGNS = [*BUDGET_DESIGNS, *ALTERNATIVE_DESIGNS] or [f"{RESULTS}/design"]
 DESIGN_FILES = [

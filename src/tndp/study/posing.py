@@ -1,4 +1,4 @@
-"""Turn a city, a pool and the planner's wishes into the problem that an algorithm sees."""
+"""Turn a city, a pool and the planner's constraints into the problem that an algorithm sees."""
 
 from __future__ import annotations
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import stats
 
 SIGNIFICANCE = 0.05
-# Below this, even a clean sweep has a two-sided p above SIGNIFICANCE: 2 / 2**5 = 0.0625.
+# Below this, even winning with every seed gives a two-sided p above SIGNIFICANCE: 2 / 2**5 = 0.0625.
 FEWEST_SEEDS = 6
 
 

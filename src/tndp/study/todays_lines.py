@@ -26,7 +26,7 @@ def with_todays_names(lines: Sequence[Line], instance: Instance) -> Plan:
     whole = {line._key: line.name for line in reversed(today)}
     one_way = {line.directions[0]._key: line.name for line in today if not comes_back(line, instance)}
     own = {(line._key, line.name) for line in today}
-    # A line that runs as it does today has the first claim to the name.
+    # Lines that run exactly as today are named first, so that no other takes their names.
     names = {
         at: line.name if (line._key, line.name) in own else whole[line._key]
         for at, line in enumerate(lines)

@@ -73,16 +73,16 @@ def _faults(layer: Mapping[str, Any], source: str | Path) -> Iterator[Fault]:
 
 
 def alternatives(settings: Config) -> dict[str, dict[str, Any]]:
-    """The wishes of each alternative, by its name."""
+    """The settings that each alternative changes, by its name."""
     given = settings.alternatives or {}
-    return {name: wishes.model_dump(mode="json", exclude_unset=True) for name, wishes in given.items()}
+    return {name: overrides.model_dump(mode="json", exclude_unset=True) for name, overrides in given.items()}
 
 
-def one_design(settings: Config, wishes: Mapping[str, Any]) -> dict[str, Any]:
-    """The slice of a design's job, with `wishes` laid over `design`. A budget takes the place of buses."""
+def one_design(settings: Config, overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """The slice of a design's job, with `overrides` laid over `design`. A budget takes the place of buses."""
     part = config_slice(settings, "model", "routes.max_detour", "comparison", "design")
-    part["design"] |= ({"buses": None} if "budget" in wishes else {}) | {
-        **wishes,
+    part["design"] |= ({"buses": None} if "budget" in overrides else {}) | {
+        **overrides,
         "cores": None,
         "budgets": [],
     }

@@ -40,7 +40,7 @@ def write_figures(run_folders: list[Path], out: Path, instance_folder: Path) -> 
 
 def _write_convergence(runs: list[Run], title: str, note: str, path: Path) -> None:
     kind = ALGORITHMS[runs[0].algorithm]
-    # Without a population, an iteration is only a step of the record.
+    # For a search with no population, an iteration is just a row of its history.
     along = "evaluations" if kind.own_effort(kind.Settings()) else "iteration"
     ratios = [3, 1] if kind.controls else [1]
     with png_figure(path, 7.5, 5.2 if kind.controls else 4.2, [_seeds_note(len(runs)), note]) as figure:

@@ -93,7 +93,7 @@ class Annealing(Algorithm):
                 share = changes[best] / len(moves[best]) if self._cost < OVER_CAP else 0.0
                 self._swaps.replaced(position, self._plan[position], route, share)
             self._plan, self._cost = plans[best], float(costs[best])
-            # Other gains are tried again on the new plan, so a large batch wastes little.
+            # The batch's other improving moves are tried again on the new plan, so few are wasted.
             self._waiting = [moves[k] for k in others if changes[k] < 0 and not moves[k].keys() & moves[best]]
             self._hopeful = [move for move in self._hopeful if not move.keys() & moves[best]]
 

@@ -19,10 +19,10 @@ class Ants(Algorithm):
     def __init__(self, problem: Problem, settings: AntSettings) -> None:
         self._problem, self._settings = problem, settings
         size, routes = problem.first.shape[1], len(problem.pool)
-        # Drawing the last routes of the trail takes longest, so all draws together last a harmonic sum.
+        # Repeats grow likelier as a plan fills, so the draws that it needs grow as a harmonic sum.
         draws = math.fsum(1 / left for left in range(1, size + 1))
         self._floor = min(settings.exploration / max((routes - size) * draws, 1), 0.5)
-        # An even trail, with as much in all as a plan lays.
+        # The pheromone starts even, and sums to what one plan deposits.
         self.pheromone = np.full(routes, max(size / max(routes, 1), self._floor))
         self._best, self._best_cost = problem.first[0], math.inf
 

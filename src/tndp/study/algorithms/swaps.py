@@ -15,7 +15,8 @@ import numpy as np
 
 from tndp.model import Line, Plan
 
-# Variances are shares of an unknown route's. Routes interact, so a swap is noisy and old beliefs fade.
+# Variances are relative to that of an untried route. Routes interact, so a swap measures a route's worth
+# with noise, and old estimates grow less certain.
 NOISE = 0.3
 FADING = 0.001
 _MEMORY = 50

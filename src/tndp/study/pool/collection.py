@@ -14,7 +14,7 @@ from tndp.network.rules import broken_limits
 from tndp.network.shape import Paths, between, is_direct, is_tidy, joints
 from tndp.network.streets import Streets
 
-# An end at a one-way stop often makes a hook; a route may lose this many shared stops there to be rid of it.
+# A route that ends at a one-way stop often doubles back. Up to this many stops may be cut to avoid that.
 _MOST_TRIMMED = 2
 
 

@@ -21,9 +21,9 @@ from tndp.study.pool.corridors import corridor_strength, discounted
 _TURNS = ("trunk", "feeder", "through", "radial", "through")
 _BUSY_SHARE = 0.15
 _STATION_PULL = 2.0
-# A node with many riders and few routes is up to this share cheaper to pass.
+# To draw routes to nodes with many riders and few routes, paths through them cost up to this share less.
 _RIDER_DISCOUNT = 0.8
-# Each route on an arc takes this much off the pull of its corridor.
+# Each route already on a street makes its corridor this much less attractive to the next.
 _WEAR = 0.25
 # A km of the strongest corridor is worth this many average stops.
 _CORRIDOR_WORTH = 0.3
@@ -85,7 +85,7 @@ class HubRoutes:
             weights = _relative(self._need()) * (tree.total(self._hubs[self._streets.head]) > 0)
         else:
             weights = self._stations if turn == "feeder" and self._stations.any() else self._hubs
-        # Short of tidy routes, any terminal will do as an end.
+        # If there are too few tidy routes, a route may end at any terminal.
         return weights if self._pool.strict else weights + 0.1 * self._streets.terminal
 
     def _join(self, start: int, turn: str, quantile: float) -> Line | None:
