@@ -11,8 +11,8 @@ import numpy as np
 
 from tndp.errors import Fault, InputError
 from tndp.io.atomic import write_text
+from tndp.io.tables.cells import column_key
 from tndp.io.tables.encoding import read_text
-from tndp.io.tables.table import column_key
 from tndp.model import Instance, Line
 from tndp.model.instance import Floats
 from tndp.network.geometry.polylines import polyline

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from tndp.errors import TndpError
 from tndp.io.native.optional_tables import PLACE_COLUMNS
-from tndp.io.tables.table import column_key
+from tndp.io.tables.cells import column_key
 from tndp.io.tables.trips import TRIP_COLUMNS
 
 _USUAL_NAMES = {

@@ -16,9 +16,10 @@ from tndp.cities.imported.columns import Columns
 from tndp.errors import Fault, InputError, some
 from tndp.io.geo import geo_library
 from tndp.io.summary import Summary
+from tndp.io.tables.cells import column_key
 from tndp.io.tables.findings import Findings
 from tndp.io.tables.numbers import format_number
-from tndp.io.tables.table import Table, column_key, read_table
+from tndp.io.tables.table import Table, read_table
 from tndp.io.tables.trips import summed
 from tndp.model import Connectors, Instance, Nodes, Zones
 from tndp.model.instance import Floats

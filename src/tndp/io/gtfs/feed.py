@@ -16,9 +16,8 @@ from typing import IO
 import pandas as pd
 
 from tndp.errors import Fault, InputError, some
-from tndp.io.tables.cells import text_grids
+from tndp.io.tables.cells import best_header, column_key, text_grids
 from tndp.io.tables.encoding import UNICODE, detect_encoding
-from tndp.io.tables.table import best_header, column_key
 
 MAX_UNPACKED_BYTES = 4 * 10**9
 _CHUNK_ROWS = 200_000

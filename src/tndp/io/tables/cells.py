@@ -1,4 +1,4 @@
-"""A CSV or xlsx file as rows of text, before any of them is known to be the header."""
+"""A CSV or xlsx file as rows of text, and the search for its separator and header row."""
 
 from __future__ import annotations
 
@@ -9,11 +9,11 @@ import unicodedata
 import warnings
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import repeat
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from tndp.errors import Fault, InputError
 from tndp.io.tables.encoding import read_text
@@ -139,3 +139,38 @@ def _text(cell: Any, result: Any) -> str:
     if isinstance(value, int) and re.fullmatch("0+", cell.number_format):
         return StoredNumber(str(value).zfill(len(cell.number_format)))  # 7 shown as 007
     return StoredNumber(value if isinstance(value, int) else format_number(value))
+
+
+def column_key(name: str) -> str:
+    """A header as it is compared: `Bus minutes` is `bus_minutes`."""
+    return re.sub(r"[\s_-]+", "_", name.strip().casefold())
+
+
+def _column_names(row: Sequence[str], aliases: Mapping[str, Sequence[str]]) -> list[str]:
+    names = [column_key(cell) for cell in row]
+    for name, others in aliases.items():
+        present = [key for key in map(column_key, (name, *others)) if key in names]
+        if present:
+            names = [name if key == present[0] else key for key in names]
+    return names
+
+
+class Header(NamedTuple):
+    """A row that may be a table's header: its position in `grid`, and its cells as column names."""
+
+    grid: Grid
+    row: int
+    names: list[str]
+
+
+def best_header(
+    grids: Iterable[Grid], wanted: Sequence[str], aliases: Mapping[str, Sequence[str]] | None = None
+) -> Header | None:
+    """The first row with most of the `wanted` columns, split at the separator that gives most columns."""
+    headers = (
+        Header(grid, position, _column_names(row, aliases or {}))
+        for grid in grids
+        for position, row in enumerate(grid.top())
+        if "".join(row).strip()
+    )
+    return max(headers, key=lambda h: (len(set(wanted) & set(h.names)), -h.row, len(h.names)), default=None)

@@ -10,14 +10,13 @@ from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice, repeat
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tndp.errors import Fault, InputError, quoted, some
 from tndp.io.atomic import write_text
-from tndp.io.tables.cells import Grid, StoredNumber, read_grids
+from tndp.io.tables.cells import Grid, Header, StoredNumber, best_header, column_key, read_grids
 from tndp.io.tables.findings import Findings
 from tndp.io.tables.numbers import format_number, parse_number, parse_numbers, reads_either_way, shown_mark
 from tndp.model.instance import Floats, Indices
@@ -181,11 +180,6 @@ def _number_fault(label: str, text: str, value: float, mark: str) -> tuple[str, 
     return f"{label} is {quoted(text)}, not a number", "Write a plain number, with no unit"
 
 
-def column_key(name: str) -> str:
-    """A header as it is compared: `Bus minutes` is `bus_minutes`."""
-    return re.sub(r"[\s_-]+", "_", name.strip().casefold())
-
-
 def read_table(
     path: Path,
     required: Sequence[str],
@@ -199,36 +193,6 @@ def read_table(
     """
     grid, start, names = _find_header(path, required, aliases or {})
     return table_below(grid, start, names, findings or Findings())
-
-
-def _column_names(row: Sequence[str], aliases: Mapping[str, Sequence[str]]) -> list[str]:
-    names = [column_key(cell) for cell in row]
-    for name, others in aliases.items():
-        present = [key for key in map(column_key, (name, *others)) if key in names]
-        if present:
-            names = [name if key == present[0] else key for key in names]
-    return names
-
-
-class Header(NamedTuple):
-    """A row that may be a table's header: its position in `grid`, and its cells as column names."""
-
-    grid: Grid
-    row: int
-    names: list[str]
-
-
-def best_header(
-    grids: Iterable[Grid], wanted: Sequence[str], aliases: Mapping[str, Sequence[str]] | None = None
-) -> Header | None:
-    """The first row with most of the `wanted` columns, split at the separator that gives most columns."""
-    headers = (
-        Header(grid, position, _column_names(row, aliases or {}))
-        for grid in grids
-        for position, row in enumerate(grid.top())
-        if "".join(row).strip()
-    )
-    return max(headers, key=lambda h: (len(set(wanted) & set(h.names)), -h.row, len(h.names)), default=None)
 
 
 def _find_header(path: Path, required: Sequence[str], aliases: Mapping[str, Sequence[str]]) -> Header:

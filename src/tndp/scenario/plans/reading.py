@@ -9,8 +9,7 @@ from pathlib import Path
 from tndp.errors import Fault, InputError
 from tndp.io.native.edit_table import apply_edits, is_edits_header
 from tndp.io.native.lines import read_lines
-from tndp.io.tables.cells import read_grids
-from tndp.io.tables.table import column_key
+from tndp.io.tables.cells import column_key, read_grids
 from tndp.model import Instance, Plan
 
 _KINDS = (

@@ -8,9 +8,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from tndp.errors import Fault, InputError
+from tndp.io.tables.cells import column_key
 from tndp.io.tables.encoding import read_text
 from tndp.io.tables.findings import Findings
-from tndp.io.tables.table import Table, column_key
+from tndp.io.tables.table import Table
 
 # The columns in the format's order, each with the ways in which data sets word its heading.
 _ENDS = {"from": r"(left|from)\w*", "to": r"(right|to)\w*"}
