@@ -54,10 +54,10 @@ def test_a_move_worked_out_on_the_old_labels_equals_a_fresh_assignment_along_a_c
         wide = [move._replace(new=(*move.new, everywhere)) for move in moves]
         estimator = Estimator(evaluator, plan, wide, rounds=40)
         plans = [(*(x for at, x in enumerate(plan) if at not in move.gone), *move.new) for move in moves]
-        for offer, after in zip(estimator.offers, plans, strict=True):
+        for estimate, after in zip(estimator.estimates, plans, strict=True):
             fresh = assess(Evaluator(city, model), after)
-            assert estimator.outcome.zone_minutes + offer.by_zone == pytest.approx(
+            assert estimator.outcome.zone_minutes + estimate.by_zone == pytest.approx(
                 fresh.zone_minutes, rel=1e-4
             )
-        plan, running = plans[0], running + estimator.offers[0].minutes
+        plan, running = plans[0], running + estimator.estimates[0].minutes
     assert running == pytest.approx(assess(evaluator, plan).minutes, rel=1e-4)

@@ -6,30 +6,27 @@ from scipy.stats import spearmanr
 
 import tndp
 from tndp.cities.generated import generate_city
+from tndp.measures.estimates import Estimator
+from tndp.network.edits import RouteEditor
+from tndp.redesign.moves import Proposals
+from tndp.redesign.neighbourhood import Neighbourhood
+from tndp.redesign.penalties import Penalties
 
 
 def estimated_and_exact(city, config, routes):
-    """Arrays over the moves: is it a new headway; the minutes and overload that it adds, by each method.
-
-    Every private name of the search is in here.
-    """
-    from tndp.measures.estimates import Estimator, assess
-    from tndp.measures.evaluator import Evaluator
-    from tndp.network.edits import RouteEditor
-    from tndp.redesign.constraints.table import BUDGET
-    from tndp.redesign.moves import Proposals
-    from tndp.redesign.penalties import Prices
-    from tndp.redesign.trials import Trials
-
-    trials, rng = Trials(city, config), np.random.default_rng(1)
-    plan, evaluator = trials.rules.today, Evaluator(city, config.model)
-    price = Prices(trials.limits, len(plan), city.demand.trips.sum()).level[BUDGET]
+    """Arrays over the moves: is it a new headway; the minutes and overload that it adds, by each method."""
+    around, rng = Neighbourhood(city, config), np.random.default_rng(1)
+    plan, evaluator, constraints = city.existing, around.evaluator, around.constraints
+    unit_costs = constraints.of_budget(Penalties(constraints).multiplier)
     editor = RouteEditor(city, config.routes, config.model)
-    proposals = Proposals(plan, assess(evaluator, plan).saving, price, trials.rules, editor)
+    proposals = Proposals(plan, around.brief.today.saving, unit_costs, around.brief, editor)
     drawn = [proposals.route(rng) for _ in range(routes)]
     moves = [move for move in drawn + [proposals.headway(at, rng) for at in range(len(plan))] if move]
     estimator = Estimator(evaluator, plan, moves)
-    estimated = [[offer.minutes for offer in estimator.offers], estimator.overloads(estimator.offers)]
+    estimated = [
+        [estimate.minutes for estimate in estimator.estimates],
+        estimator.overloads(estimator.estimates),
+    ]
     plans = [[*(line for at, line in enumerate(plan) if at not in m.gone), *m.new] for m in moves]
     exact = (np.array([scored(city, config, each) for each in plans]) - scored(city, config, plan)).T
     return np.array([move.kind == "headway" for move in moves]), np.array(estimated), exact

@@ -12,7 +12,6 @@ import tndp
 from tndp.io.native.instance import write_instance
 from tndp.redesign.robustness import check_gain
 from tndp.redesign.search import Redesign
-from tndp.report.design import outputs
 from tndp.scenario.scenario import Scenario
 
 QUICK = ("--moves", 300)
@@ -84,7 +83,7 @@ def test_a_failed_write_leaves_the_old_design(city, designed, tmp_path, monkeypa
         raise OSError("No space left on device")
 
     out = shutil.copytree(designed, tmp_path / "out")
-    monkeypatch.setattr(outputs, "write_comparison", full)
+    monkeypatch.setattr("tndp.api.design_folder.write_comparison", full)
     assert run_tndp(capsys, "design", city, "--out", out, "--moves", 20)[0] == 1
     assert contents(out) == contents(designed)
 

@@ -8,7 +8,7 @@ from tndp.io.atomic import write_text
 from tndp.io.native.config_file import with_design
 from tndp.io.native.instance import read_instance
 from tndp.model.config import Config
-from tndp.redesign.constraints.table import NoDesign
+from tndp.redesign.constraints.base import NoDesign
 from tndp.report.design.series import NO_DESIGN
 from tndp.runner.progress import logged
 from tndp.workflow.jobs import Job, folder_of, run_job

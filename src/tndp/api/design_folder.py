@@ -14,7 +14,7 @@ from tndp.io.native.instance import instance_files
 from tndp.io.native.lines import write_lines
 from tndp.model import Instance
 from tndp.model.config import Config
-from tndp.redesign.constraints.table import NoDesign
+from tndp.redesign.constraints.base import NoDesign
 from tndp.redesign.result import Design, design_record, judge
 from tndp.redesign.solve import find_design, fingerprint
 from tndp.report.comparison.outputs import SUMMARY, write_comparison

@@ -36,10 +36,10 @@ class Annealing:
         self, network: BenchmarkNetwork, limits: BenchmarkLimits, seed: int, start: Sequence[Route] = ()
     ) -> None:
         self._problem = problem = pack(network, limits.min_nodes, limits.max_nodes, full=not start)
-        self.budget, self.evaluations = limits.evaluations, 0
+        self.max_evaluations, self.evaluations = limits.evaluations, 0
         self._work = new_workspace(problem)
         self._rng = new_generator(seed)
-        chains = max(1, self.budget // (_EVALUATIONS_PER_STOP * limits.routes * problem.max_nodes))
+        chains = max(1, self.max_evaluations // (_EVALUATIONS_PER_STOP * limits.routes * problem.max_nodes))
         self._chains = np.stack([pack_routes(problem, start or [()] * limits.routes)] * chains)
         self._goal = Goal(riders=False, price=1.0, gap=_GAP * mean_link(problem)) if start else Goal()
         if not start and not all(
@@ -74,7 +74,11 @@ class Annealing:
         stage, count = len(self.history), len(self._chains)
         temperature, turns = self._temperature(stage), STAGES * count
         costs = [
-            self._run(routes, temperature, self.budget * (turn + 1) // turns - self.budget * turn // turns)
+            self._run(
+                routes,
+                temperature,
+                self.max_evaluations * (turn + 1) // turns - self.max_evaluations * turn // turns,
+            )
             for turn, routes in enumerate(self._chains, stage * count)
         ]
         ranking = np.argsort(costs, kind="stable")
@@ -82,7 +86,7 @@ class Annealing:
         before, after = (done * count // _CHAINS_PER_REPLACEMENT for done in (stage, stage + 1))
         self._chains[ranking[::-1][: after - before]] = self._chains[ranking[: after - before]]
         self.history.append({"best": self.best_minutes})
-        self.evaluations = self.budget * len(self.history) // STAGES
+        self.evaluations = self.max_evaluations * len(self.history) // STAGES
 
     def state(self) -> dict[str, Any]:
         """All that `restore` needs, as plain data."""

@@ -40,13 +40,13 @@ class Front:
     def __init__(
         self, network: BenchmarkNetwork, limits: BenchmarkLimits, seed: int, start: Sequence[Route]
     ) -> None:
-        self.budget = limits.front_budget
-        share = limits.model_copy(update={"evaluations": int(_OPERATOR_SHARE * self.budget)})
+        self.max_evaluations = limits.front_budget
+        share = limits.model_copy(update={"evaluations": int(_OPERATOR_SHARE * self.max_evaluations)})
         self._operator = Annealing(network, share, seed, start)
         self._problem = problem = pack(network, limits.min_nodes, limits.max_nodes, full=False)
         self._archive = new_archive(_KEPT, pack_routes(problem, start))
         self._work, self._rng, self._seed = new_workspace(problem), new_generator(seed), seed
-        longest = int(_LONG_SHARE * self.budget) // _FEWEST_LONG_LEGS
+        longest = int(_LONG_SHARE * self.max_evaluations) // _FEWEST_LONG_LEGS
         self._long = min(_MOVES_PER_STOP * limits.routes * problem.max_nodes, longest)
         self.evaluations = 0
         self.history: list[dict[str, float]] = []
@@ -54,7 +54,7 @@ class Front:
 
     @property
     def finished(self) -> bool:
-        return self._operator.finished and self.evaluations == self.budget
+        return self._operator.finished and self.evaluations == self.max_evaluations
 
     def sets(self, most: int) -> list[list[Route]]:
         """The sets that give the greatest hypervolume, and both ends of the front, by rising route time."""
@@ -65,7 +65,7 @@ class Front:
     def status(self) -> str:
         if not self._operator.finished:
             return f"the operator's end, {self._operator.status()}"
-        return f"{self.evaluations:,} of {self.budget:,} moves, {self._archive.size[0]} sets"
+        return f"{self.evaluations:,} of {self.max_evaluations:,} moves, {self._archive.size[0]} sets"
 
     def iterate(self) -> None:
         if not self._operator.finished:
@@ -73,7 +73,7 @@ class Front:
             self.evaluations = self._operator.evaluations
             self._run(Goal(), pack_routes(self._problem, self._operator.best_routes), 0.0, 0)
         else:
-            long = self.evaluations < (_OPERATOR_SHARE + _LONG_SHARE) * self.budget
+            long = self.evaluations < (_OPERATOR_SHARE + _LONG_SHARE) * self.max_evaluations
             for _ in range(1 if long else _SHORT_PER_LONG):
                 self._run_leg(long)
         self.history.append({"sets": int(self._archive.size[0])})
@@ -111,7 +111,7 @@ class Front:
         hottest += _PRICE_HEAT * price * mean_link(problem)
         hottest *= 0.4 + heat if long else 0.1 + 0.8 * heat
         moves = max(self._long // (1 if long else _SHORT_PER_LONG), 100 * _STEPS)
-        moves = min(moves, self.budget - self.evaluations)
+        moves = min(moves, self.max_evaluations - self.evaluations)
         for step in range(_STEPS):
             tries = moves * (step + 1) // _STEPS - moves * step // _STEPS
             self._run(goal, routes, hottest * (_STEPS - 1 - step) / (_STEPS - 1), tries)

@@ -49,7 +49,7 @@ def run_front(name: str, limits: BenchmarkLimits, seed: int, start: Path, out: P
     search = Front(network, limits, seed, routes)
     timing = _finish(search, network, {"seed": seed, "start": routes, **limits.model_dump()}, folder)
     write_front(out, _exact_front(network, search.sets(MOST_SETS), routes))
-    write_record(folder / "timing.json", {"seed": seed, "evaluations": search.budget, **timing})
+    write_record(folder / "timing.json", {"seed": seed, "evaluations": search.max_evaluations, **timing})
     (folder / "checkpoint.json").unlink()
 
 

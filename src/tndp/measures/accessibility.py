@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from tndp.measures.coverage import NEAR_KM
+from tndp.measures.coverage import NEAR_KM, served_stops
 from tndp.measures.evaluator import Evaluator
 from tndp.model import Demand, Instance, Plan
 from tndp.model.config import ModelSettings
@@ -125,9 +126,8 @@ def _best_frequency(instance: Instance, plan: Plan) -> Floats:
     towards: dict[tuple[int, int], float] = defaultdict(float)
     best = np.zeros(len(instance.nodes.ids))
     for direction in (d for line in plan for d in line.directions):
-        stops = direction.stops
-        hops = {stops[call : call + 2] for call in range(len(stops) - 1) if call not in direction.no_boarding}
-        for stop, following in hops:
+        served = set(served_stops(direction.stops, direction.no_boarding, ends=False))
+        for stop, following in {hop for hop in pairwise(direction.stops) if hop[0] in served}:
             towards[stop, following] += direction.frequency
             best[stop] = max(best[stop], towards[stop, following])
     return best

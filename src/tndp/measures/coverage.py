@@ -1,4 +1,4 @@
-"""Who keeps their service: the measures that a design guards and a comparison reports."""
+"""Coverage: which stops are served and kept. A design guards what a comparison reports."""
 
 from __future__ import annotations
 
@@ -40,22 +40,23 @@ class Needs:
         return np.maximum.reduceat(departures[self.near], self.start[:-1]) >= self.least
 
 
-def calls(stops: tuple[int, ...]) -> list[int]:
-    """The nodes at which a direction counts as a departure, each once. Its last stop counts too."""
-    return list(dict.fromkeys(stops))
+def served_stops(stops: tuple[int, ...], no_boarding: tuple[int, ...], ends: bool = True) -> list[int]:
+    """The nodes that a direction serves, each once: where riders may board, and with `ends` its terminus."""
+    boarding = (stop for call, stop in enumerate(stops[:-1]) if call not in no_boarding)
+    return list(dict.fromkeys([*boarding, *stops[-1:] * ends]))
 
 
-def departures(instance: Instance, plan: Iterable[Line]) -> Floats:
-    """Departures an hour at each node, of all directions of `plan` and of the fixed lines."""
-    return bus_departures(instance, (*plan, *instance.fixed_lines))
+def departures(instance: Instance, plan: Iterable[Line], ends: bool = True) -> Floats:
+    """Vehicles an hour that serve each node, of all directions of `plan` and of the fixed lines."""
+    return bus_departures(instance, (*plan, *instance.fixed_lines), ends)
 
 
-def bus_departures(instance: Instance, plan: Iterable[Line]) -> Floats:
-    """Departures an hour at each node, of `plan` alone."""
+def bus_departures(instance: Instance, plan: Iterable[Line], ends: bool = True) -> Floats:
+    """The same, of `plan` alone."""
     total = np.zeros(len(instance.nodes.ids))
     for line in plan:
         for direction in line.directions:
-            total[calls(direction.stops)] += direction.frequency
+            total[served_stops(direction.stops, direction.no_boarding, ends)] += direction.frequency
     return total
 
 
@@ -65,15 +66,17 @@ def km_to_service(instance: Instance, plan: Iterable[Line]) -> Floats:
     return KDTree(xy[served]).query(xy)[0] if served.any() else np.full(len(xy), np.nan)
 
 
-def stop_needs(instance: Instance, today: Sequence[Line]) -> Needs:
+def stop_needs(instance: Instance, today: Sequence[Line], ends: bool = True) -> Needs:
     """What keeps each of today's bus stops: two departures an hour, or as many as today if that is fewer."""
-    stops = np.flatnonzero(bus_departures(instance, today))
-    return _needs(instance, stops, np.minimum(departures(instance, today)[stops], LEAST_DEPARTURES))
+    stops = np.flatnonzero(bus_departures(instance, today, ends))
+    return _needs(instance, stops, np.minimum(departures(instance, today, ends)[stops], LEAST_DEPARTURES))
 
 
-def remote_needs(instance: Instance, today: Sequence[Line], share: float = REMOTE_SHARE) -> Needs:
+def remote_needs(
+    instance: Instance, today: Sequence[Line], share: float = REMOTE_SHARE, ends: bool = True
+) -> Needs:
     """Stops far from every connector, whose riders the demand does not know, need `share` of their buses."""
-    buses, xy = bus_departures(instance, today), instance.nodes.xy
+    buses, xy = bus_departures(instance, today, ends), instance.nodes.xy
     stops = np.flatnonzero(buses)
     if len(instance.connectors.node):
         stops = stops[KDTree(xy[instance.connectors.node]).query(xy[stops])[0] > REMOTE_KM]

@@ -43,7 +43,7 @@ class Outcome(NamedTuple):
     saving: Floats  # by line: -f dU/df, the frequency gradient
 
 
-class Offer(NamedTuple):
+class Estimate(NamedTuple):
     """A move with what it is estimated to add, were it the only one."""
 
     move: Move
@@ -63,17 +63,17 @@ def assess(evaluator: Evaluator, plan: Sequence[Line]) -> Outcome:
     )
 
 
-def exact_offer(evaluator: Evaluator, plan: Sequence[Line], now: Outcome, move: Move) -> Offer:
+def exact_estimate(evaluator: Evaluator, plan: Sequence[Line], now: Outcome, move: Move) -> Estimate:
     """By an assignment of its own. `now` is the plan's outcome."""
     then = assess(evaluator, [*(line for at, line in enumerate(plan) if at not in move.gone), *move.new])
-    return Offer(move, *(np.subtract(getattr(then, key), getattr(now, key)) for key in _EXACT))
+    return Estimate(move, *(np.subtract(getattr(then, key), getattr(now, key)) for key in _EXACT))
 
 
 class Estimator:
-    """Holds the plan's exact `outcome`, and an offer for each move.
+    """Holds the plan's exact `outcome`, and an estimate for each move.
 
     A move is worked out in `rounds` at its lines' stops, with the rest of the city held as it is. If they
-    call everywhere, enough rounds make the offer exact.
+    call everywhere, enough rounds make the estimate exact.
     """
 
     def __init__(
@@ -86,21 +86,21 @@ class Estimator:
         self._evaluator, self._rounds = evaluator, rounds
         self._supply, network, self._frequency = evaluator.laid_out(plan)
         changes = self._changes(moves)[1]
-        assignment, estimates = screen(
+        assignment, screened = screen(
             Hyperpaths(evaluator.solver, network, self._frequency), evaluator.trips, changes, rounds
         )
         assert assignment.loads is not None
         self._load = assignment.loads.flows.load
         self.outcome = _outcome(evaluator, self._supply, assignment)
-        self.offers = [Offer(*parts) for parts in zip(moves, *estimates, strict=True)]
+        self.estimates = [Estimate(*parts) for parts in zip(moves, *screened, strict=True)]
 
-    def overloads(self, offers: Sequence[Offer]) -> Floats:
+    def overloads(self, estimates: Sequence[Estimate]) -> Floats:
         """The passenger-km that each move puts on full segments, less the places that it adds there.
 
         It takes a second pass: a small toll on those segments raises a move's cost by the km ridden on them.
         """
         old, solver, model = self._supply, self._evaluator.solver, self._evaluator.model
-        new, changes = self._changes([offer.move for offer in offers])
+        new, changes = self._changes([estimate.move for estimate in estimates])
         places = model.vehicle_capacity * model.load_factor
         capacity = places * np.repeat(self._frequency, np.diff(old.start))
         fullness = np.divide(self._load, capacity, out=np.zeros(len(capacity)), where=capacity > 0)
@@ -115,9 +115,9 @@ class Estimator:
         )[1].total
         new_places = new_full_km * places * np.repeat(new.fixed_frequency, np.diff(new.start))
         return (
-            (minutes - [offer.minutes for offer in offers]) / _TOLL
-            - np.bincount(_owners(new.start[changes.new_start]), new_places, len(offers))
-            + np.bincount(change, (full_km * capacity)[old_call], len(offers))
+            (minutes - [estimate.minutes for estimate in estimates]) / _TOLL
+            - np.bincount(_owners(new.start[changes.new_start]), new_places, len(estimates))
+            + np.bincount(change, (full_km * capacity)[old_call], len(estimates))
         )
 
     def _changes(self, moves: Sequence[Move]) -> tuple[Supply, Changes]:

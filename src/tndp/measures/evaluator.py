@@ -43,6 +43,7 @@ class Evaluator:
         within = demand.origin == demand.destination
         self._intrazonal = float(demand.trips[within].sum())
         self._departures = np.bincount(demand.origin, demand.trips * ~within, len(instance.zones.ids))
+        self.total_trips = float(self._departures.sum())
 
     def beside(self, fixed: Plan) -> Evaluator:
         """The same city with other fixed lines. It is not laid out again."""
@@ -128,7 +129,7 @@ class Evaluator:
             waiting_hours=loads.waiting_minutes / 60,
             in_vehicle_hours=loads.riding_minutes / 60,
             overloaded_passenger_km=overload(supply, frequency, assignment, self.model),
-            trips=float(self._departures.sum()),
+            trips=self.total_trips,
             intrazonal_trips=self._intrazonal,
         )
         minutes = self.minutes_by_zone(origins)

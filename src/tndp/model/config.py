@@ -128,7 +128,7 @@ class RouteSettings(_Section):
     )
 
 
-class SearchSettings(_Section):
+class StudySearchSettings(_Section):
     """The budget of the searches that have a population, and what every plan must keep."""
 
     population: int = Field(50, ge=2, description="Particles of PSO, individuals of the GA, or ants.")
@@ -279,7 +279,7 @@ class Config(_AlgorithmSections):
     city: CitySettings = CitySettings()
     model: ModelSettings = ModelSettings()
     routes: RouteSettings = RouteSettings()
-    search: SearchSettings = SearchSettings()
+    search: StudySearchSettings = StudySearchSettings()
     comparison: ComparisonSettings = ComparisonSettings()
     design: DesignSettings = DesignSettings()
     alternatives: dict[_FolderName, DesignSettings] | None = Field(

@@ -22,3 +22,10 @@ def count_changes(before: Iterable[Line], after: Iterable[Line]) -> int:
     """The routes that are gone or the routes that are new, whichever are more. A new headway is no change."""
     old, new = Counter(map(route_of, before)), Counter(map(route_of, after))
     return max((old - new).total(), (new - old).total())
+
+
+def routes_added(gone: Iterable[Line], new: Iterable[Line]) -> Counter[Route]:
+    """How many more lines run on each route after a move; negative for fewer."""
+    routes = Counter(map(route_of, new))
+    routes.subtract(map(route_of, gone))
+    return routes

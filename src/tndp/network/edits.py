@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
@@ -19,6 +18,7 @@ from tndp.network.moves import Moves, crossings, turned, with_tail
 from tndp.network.rules import broken_limits, comes_back
 from tndp.network.shape import Paths, is_direct, is_tidy, joints
 from tndp.network.streets import Streets
+from tndp.network.timing import retimed
 
 KINDS: Mapping[str, float] = {
     "extend": 0.15,
@@ -196,34 +196,14 @@ class RouteEditor:
         return edited if is_direct(self._streets, paths, self._routes.max_detour, before) else None
 
     def _timed(self, paths: Paths, parents: Sequence[Line]) -> Line:
-        """Old segments keep their running times, or an edit could gain merely by re-timing a line."""
-        runs = [run for parent in reversed(parents) for run in parent.directions]
-        known: dict[tuple[int, int], float] = {}
-        for run in runs:
-            known.update(zip(pairwise(run.stops), run.minutes, strict=True))
-        old = parents[0].directions
-        directions = [
-            replace(
-                run,
-                minutes=tuple(map(known.get, pairwise(run.stops), run.minutes)),
-                **(
-                    _carried_over(old[number], run.stops)
-                    if len(old) == len(paths) or not number
-                    else {"label": _other(old[0].label)}
-                ),
-            )
-            for number, run in enumerate(route_along(self._instance.links, "", paths).directions)
-        ]
+        """The first parent on `paths`, as a route with no frequency yet."""
+        runs, old = [run for parent in reversed(parents) for run in parent.directions], parents[0].directions
+        way_back = Direction((), (), (), label=_other(old[0].label))
+        directions = (
+            retimed(self._instance.links, stops, replace(like, frequency=0.0), runs)
+            for stops, like in zip(paths, (*old, way_back), strict=False)
+        )
         return replace(parents[0], directions=tuple(directions))
-
-
-def _carried_over(old: Direction, stops: Stops) -> dict[str, Any]:
-    """A direction's label, and its stops that are closed to boarding or alighting. A new end is open."""
-    kept: dict[str, Any] = {"label": old.label}
-    for name in ("no_boarding", "no_alighting"):
-        if closed := {old.stops[call] for call in getattr(old, name) if 0 < call < len(old.stops) - 1}:
-            kept[name] = tuple(call for call in range(1, len(stops) - 1) if stops[call] in closed)
-    return kept
 
 
 def _other(label: str) -> str:

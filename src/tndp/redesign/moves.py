@@ -15,9 +15,9 @@ from tndp.model import Line, Plan
 from tndp.model.instance import Floats
 from tndp.network.changes import route_of
 from tndp.network.edits import RouteEditor, is_two_way
-from tndp.redesign.rules import FREQUENCIES, Rules, frequencies, listed, mean, running
+from tndp.redesign.constraints.base import Brief
+from tndp.redesign.rules import FREQUENCIES, frequencies, listed, mean, running
 
-FEW_LINES = 16
 KINDS = {
     "graft": 0.22,
     "exchange": 0.18,
@@ -38,20 +38,21 @@ KINDS = {
 
 
 class Proposals:
-    """For one plan. `saving` is each line's gradient, and `price` that of an hour, a km and a bus."""
+    """For one plan. `saving` is each line's gradient, and `unit_costs` those of a bus-hour, km and bus."""
 
     def __init__(
         self,
         plan: Plan,
         saving: Floats,
-        price: Floats,
-        rules: Rules,
+        unit_costs: Floats,
+        brief: Brief,
         editor: RouteEditor,
     ) -> None:
-        self._plan, self._saving, self._price = plan, saving, price
-        self._rules, self._editor = rules, editor
+        self._plan, self._saving, self._unit_costs = plan, saving, unit_costs
+        self._rules, self._search, self._editor = brief.rules, brief.search, editor
         self._routes = {route_of(line) for line in plan}
-        self._free = [position for position, line in enumerate(plan) if rules.may_reroute(line)]
+        self._free = [position for position, line in enumerate(plan) if self._rules.may_reroute(line)]
+        # Busy lines are drawn more often, and every line sometimes.
         weight = np.sqrt(np.maximum(saving[self._free], 0))
         self._chance = np.cumsum(weight + 0.5 * weight.sum() / max(len(weight), 1) + 1e-9)
         self._kinds = np.cumsum(list(KINDS.values()))
@@ -63,12 +64,12 @@ class Proposals:
                     self._at[stop].append(position)
 
     def headway(self, position: int, rng: np.random.Generator) -> Move | None:
-        """Mostly a step the way that the gradient points: to where f² is as the saving over the cost."""
+        """A step towards the best frequency by the square-root rule, or now and then the other way."""
         line = self._plan[position]
         choices, now = self._rules.choices(line), frequencies(line)
         place, cost = choices.index(now), self._cost(line)
         wanted = mean(now) * math.sqrt(self._saving[position] / cost) if cost > 0 else math.inf
-        up = (wanted > mean(now)) != (rng.random() < 0.2)
+        up = (wanted > mean(now)) != (rng.random() < self._search.against_gradient)
         side = choices[place + 1 :] if up else choices[:place][::-1]
         if not side:
             return None
@@ -82,7 +83,7 @@ class Proposals:
             move
             and move.new
             and move.kind != "restore"
-            and len(self._free) <= FEW_LINES
+            and len(self._free) <= self._search.few_lines
             and rng.random() < 0.5
         ):
             return self._with_same_buses(move, rng)
@@ -198,7 +199,9 @@ class Proposals:
     def _cost(self, line: Line) -> float:
         """The priced resources of a line as it runs, with buses in fractions."""
         hours = math.fsum(bus_minutes(d) * d.frequency for d in line.directions) / 60
-        return float((self._price[0] + self._price[2]) * hours + self._price[1] * line.vehicle_km)
+        return float(
+            (self._unit_costs[0] + self._unit_costs[2]) * hours + self._unit_costs[1] * line.vehicle_km
+        )
 
 
 def _draw(cumulative: Floats, rng: np.random.Generator) -> int:

@@ -9,7 +9,8 @@ from tndp.measures.coverage import REMOTE_SHARE, bus_departures, remote_needs
 from tndp.measures.resources import resources
 from tndp.model import Instance, Plan
 from tndp.model.config import Config
-from tndp.redesign.constraints.table import budget_caps, guarded
+from tndp.redesign.constraints.budget import budget_caps
+from tndp.redesign.constraints.riders import guarded
 from tndp.redesign.robustness import Robustness, check_gain
 from tndp.scenario.comparison import Comparison
 from tndp.scenario.scenario import Scenario

@@ -8,126 +8,123 @@ from typing import Any
 
 import numpy as np
 
-from tndp.io.native.checkpoint import pack_line, unpack_line
 from tndp.measures.estimates import Move, Outcome
 from tndp.model import Plan
-from tndp.model.config import DesignSettings
 from tndp.model.instance import Floats
-from tndp.redesign.constraints.table import BUDGET
+from tndp.model.lines import pack_line, unpack_line
+from tndp.redesign.constraints.table import Constraints
 from tndp.redesign.ledger import Ledger
-from tndp.redesign.moves import FEW_LINES
-from tndp.redesign.penalties import Prices
-from tndp.redesign.trials import Round, Trials, Tried
+from tndp.redesign.neighbourhood import Candidate, Round
+from tndp.redesign.penalties import Penalties
 
-MOVES_PER_LINE = 500
-_FEWEST_ROUNDS, _HEADWAY_ROUNDS = 20, 80
-# Rounds that may be added to bring a plan within the limits, and after which a stray search goes back.
-_OVERTIME, _PATIENCE = 120, 40
-# Early on, many moves pay and a rough estimate is enough. By this round few do, and errors would undo them.
-_LATE = 70
-# The greatest loss accepted at first, as a share of a line's minutes. A few lines get stuck sooner.
-_WARMTH, _WARMTH_OF_FEW = 0.003, 0.05
-# Rounds grow, once in this many and up to this factor, as moves that pay get rarer.
-_GROW, _MOST = 15, 4
-
-RunRound = Callable[[Round], tuple[Outcome, list[Tried]]]
+RunRound = Callable[[Round], tuple[Outcome, list[Candidate]]]
 
 
 class Redesign:
-    """Starts from today. `best` is the best plan so far that keeps every limit by an exact assignment.
+    """Threshold accepting, from today's network. Each move that is tried counts as one of `evaluations`.
 
-    Until there is one, `nearest` is what the plan used that came closest.
+    `best` is the best plan so far that is feasible by an exact assignment. Until there is one, `nearest` is
+    what the plan used that came closest.
     """
 
-    def __init__(self, trials: Trials, settings: DesignSettings, trips: float, run: RunRound) -> None:
-        self._limits, self._run, self._seed = trials.limits, run, settings.seed
-        today = trials.rules.today
-        self._kept = len(trials.rules.kept)
-        lines = max(len(today) - self._kept if today else (settings.buses or 0) // 5, 1)
-        self._warmth = _WARMTH if lines > FEW_LINES else _WARMTH_OF_FEW
-        self._prices, self._routes = Prices(self._limits, lines, trips), not trials.rules.headways_only
-        self.budget, self.evaluations = settings.moves or MOVES_PER_LINE * max(lines, FEW_LINES), 0
-        self._size = min(max(lines, FEW_LINES), math.ceil(self.budget / _FEWEST_ROUNDS))
+    def __init__(self, constraints: Constraints, run: RunRound) -> None:
+        brief = self._brief = constraints.brief
+        search = self._search = brief.search
+        self._constraints, self._run, self._penalties = constraints, run, Penalties(constraints)
+        self._routes, lines = not brief.rules.headways_only, max(brief.lines, search.few_lines)
+        self.max_evaluations, self.evaluations = brief.settings.moves or search.moves_per_line * lines, 0
+        self._size = min(lines, math.ceil(self.max_evaluations / search.fewest_rounds))
         if not self._routes:
-            self.budget = min(self.budget, _HEADWAY_ROUNDS * self._size)
+            self.max_evaluations = min(self.max_evaluations, search.headway_rounds * self._size)
         self.history: list[dict[str, float]] = []
-        self.plan: Plan = today
+        self.plan: Plan = brief.rules.today
         self.best: Plan | None = None
         self.best_minutes = math.inf
-        self.nearest: Floats = self._limits.used(today, self._limits.today)
-        self._saving, self._price = self._limits.today.saving, self._prices.level[BUDGET]
-        self._waiting: list[Move] = []
-        self._astray = self._overtime = 0
+        self.nearest: Floats = constraints.used(self.plan, brief.today)
+        self._saving, self._unit_costs = brief.today.saving, constraints.of_budget(self._penalties.multiplier)
+        self._carried: list[Move] = []
+        self._infeasible_rounds = self._overtime = 0
 
     @property
     def finished(self) -> bool:
-        """The search goes on past its moves while most of its gain is in a plan that breaks a limit."""
-        if self.evaluations < self.budget:
+        """The search goes on past its moves while much of its gain is in an infeasible plan."""
+        if self.evaluations < self.max_evaluations:
             return False
-        today = self._limits.today.minutes
-        now = self.history[-1]["minutes"]
-        return self._overtime >= _OVERTIME or self.best_minutes - now <= 0.1 * abs(today - now)
+        now, search = self.history[-1]["minutes"], self._search
+        secured = self.best_minutes - now <= search.overtime_gain * abs(self._brief.today.minutes - now)
+        return secured or self._overtime >= search.overtime_rounds
 
     def status(self) -> str:
         """For the log."""
-        done = f"{self.evaluations:,} of {self.budget:,} moves"
-        today = self._limits.today.minutes or 1
+        done = f"{self.evaluations:,} of {self.max_evaluations:,} moves"
+        today = self._brief.today.minutes or 1
         best = "none yet" if self.best is None else f"{self.best_minutes / today - 1:+.1%}"
         now = self.history[-1]["minutes"] / today - 1
         return f"{done}, trip minutes {now:+.1%} (within every limit: {best})"
 
     def iterate(self) -> None:
         """One round."""
-        plan, (round, size) = self.plan, self._round()
-        outcome, tried = self._run(round)
-        ledger = Ledger(plan, outcome, self._limits, self._prices)
+        plan, (round, size), search = self.plan, self._round(), self._search
+        outcome, candidates = self._run(round)
+        ledger = Ledger(plan, outcome, self._constraints, self._penalties)
         used = ledger.used
         self._record(outcome.minutes, used)
-        left = sorted(tried, key=lambda each: each[:2])
+        left = sorted(candidates, key=lambda each: each[:2])
         # The second pass spends what the first one freed.
         for _ in range(2):
             ledger.refused[:] = 0
-            left = [x for x in left if ledger.is_free(x.offer.move) and not ledger.make(x.offer, x.most)]
-        waiting = [
-            x.offer.move for x in left if x.offer.move.kind != "headway" and ledger.is_free(x.offer.move)
-        ]
+            left = [
+                x
+                for x in left
+                if ledger.is_free(x.estimate.move) and not ledger.make(x.estimate, x.threshold)
+            ]
+        carried = [move for x in left if (move := x.estimate.move).kind != "headway" and ledger.is_free(move)]
         self.plan, self._saving = ledger.plan(), _savings_after(outcome, ledger.made)
-        self._waiting = _renumbered(waiting[: self._size // 8], ledger.made)
-        if self._astray > _PATIENCE and self.best is not None and outcome.minutes > self.best_minutes:
-            self.plan, self._saving, self._waiting, self._astray = self.best, np.ones(len(self.best)), [], 0
-        # Haste costs gain, so the limits are pressed only towards the end.
-        urgency = max(self._astray - 5, 0) / 40 if self.evaluations > 0.6 * self.budget else 0
-        self._prices.steer(used + ledger.refused, urgency)
-        self._overtime += self.evaluations >= self.budget
-        self._price = self._prices.marginal(ledger.used)[BUDGET]
-        self.evaluations = min(self.evaluations + size, self.budget)
+        self._carried = _renumbered(carried[: int(self._size * search.carried_share)], ledger.made)
+        lost = self._infeasible_rounds > search.patience_rounds and outcome.minutes > self.best_minutes
+        if lost and self.best is not None:
+            self.plan, self._saving, self._carried = self.best, np.ones(len(self.best)), []
+            self._infeasible_rounds = 0
+        pressing = self.evaluations > search.pressing_from * self.max_evaluations
+        pressure = (
+            pressing * max(self._infeasible_rounds - search.tolerated_rounds, 0) / search.pressing_rounds
+        )
+        self._penalties.steer(self._constraints, used + ledger.refused, pressure)
+        self._overtime += self.evaluations >= self.max_evaluations
+        self._unit_costs = self._constraints.of_budget(self._penalties.marginal(ledger.used))
+        self.evaluations = min(self.evaluations + size, self.max_evaluations)
 
     def _round(self) -> tuple[Round, int]:
         """The next round, and the moves that it counts for."""
-        number, lines = len(self.history), len(self.plan)
-        late = self._routes and number >= _LATE
-        grows = self._routes and self.evaluations < self.budget
-        size = self._size * min(1 + number // _GROW, _MOST) if grows else self._size
-        left = max(1 - self.evaluations / (0.9 * self.budget), 0)
+        number, lines, brief, search = len(self.history), len(self.plan), self._brief, self._search
+        grows = self._routes and self.evaluations < self.max_evaluations
+        size = (
+            self._size * min(1 + number // search.growth_rounds, search.most_growth) if grows else self._size
+        )
+        left = max(1 - self.evaluations / (search.cooling_share * self.max_evaluations), 0)
+        start = search.temperature if brief.lines > search.few_lines else search.temperature_of_few
+        many = lines - len(brief.rules.kept) > search.few_lines
         return Round(
-            seed=(self._seed, number),
+            seed=(brief.settings.seed, number),
             plan=self.plan,
             saving=self._saving,
-            price=self._price,
-            prices=self._prices,
-            waiting=self._waiting,
-            headways=0.3 if self._routes and number >= 5 and lines - self._kept > FEW_LINES else 1.0,
+            unit_costs=self._unit_costs,
+            penalties=self._penalties,
+            carried=self._carried,
+            headways=search.headway_share
+            if self._routes and many and number >= search.opening_rounds
+            else 1.0,
             routes=size * self._routes,
-            temperature=self._warmth * left * left * self._limits.today.minutes / max(lines, 1),
-            exact=late,
+            temperature=start * left * left * brief.today.minutes / max(lines, 1),
+            exact=self._routes and number >= search.exact_from_round,
         ), size
 
     def _record(self, minutes: float, used: Floats) -> None:
         self.history.append({"minutes": minutes})
-        self._astray = self._astray + 1 if self._limits.broken(used).any() else 0
-        if not self._astray and minutes < self.best_minutes:
+        self._infeasible_rounds = self._infeasible_rounds + 1 if self._constraints.broken(used).any() else 0
+        if not self._infeasible_rounds and minutes < self.best_minutes:
             self.best, self.best_minutes = self.plan, minutes
-        if self._limits.excess(used) < self._limits.excess(self.nearest):
+        if self._constraints.excess(used) < self._constraints.excess(self.nearest):
             self.nearest = used
 
     def state(self) -> dict[str, Any]:
@@ -138,22 +135,25 @@ class Redesign:
             "plan": list(map(pack_line, self.plan)),
             "best": None if self.best is None else [self.best_minutes, list(map(pack_line, self.best))],
             "arrays": [
-                each.tolist() for each in (self._saving, self._price, self._prices.level, self.nearest)
+                each.tolist()
+                for each in (self._saving, self._unit_costs, self._penalties.multiplier, self.nearest)
             ],
-            "waiting": [(move.kind, move.gone, list(map(pack_line, move.new))) for move in self._waiting],
-            "rounds": [self._astray, self._overtime],
+            "carried": [(move.kind, move.gone, list(map(pack_line, move.new))) for move in self._carried],
+            "rounds": [self._infeasible_rounds, self._overtime],
         }
 
     def restore(self, state: dict[str, Any]) -> None:
         """Go on exactly as the search that gave `state` would have."""
         self.evaluations, self.history = state["evaluations"], state["history"]
-        self._astray, self._overtime = state["rounds"]
+        self._infeasible_rounds, self._overtime = state["rounds"]
         self.plan = tuple(map(unpack_line, state["plan"]))
         if state["best"] is not None:
             self.best_minutes, self.best = state["best"][0], tuple(map(unpack_line, state["best"][1]))
-        self._saving, self._price, self._prices.level, self.nearest = map(np.array, state["arrays"])
-        self._waiting = [
-            Move(kind, tuple(gone), tuple(map(unpack_line, new))) for kind, gone, new in state["waiting"]
+        self._saving, self._unit_costs, self._penalties.multiplier, self.nearest = map(
+            np.array, state["arrays"]
+        )
+        self._carried = [
+            Move(kind, tuple(gone), tuple(map(unpack_line, new))) for kind, gone, new in state["carried"]
         ]
 
 

@@ -15,25 +15,25 @@ from tndp.measures.estimates import Outcome
 from tndp.model import Instance, Plan
 from tndp.model.config import Config
 from tndp.model.config_checks import unknown_design_lines
-from tndp.redesign.constraints.table import NoDesign
+from tndp.redesign.constraints.base import NoDesign
 from tndp.redesign.naming import named
+from tndp.redesign.neighbourhood import Candidate, Neighbourhood, Round
 from tndp.redesign.polish import polish
 from tndp.redesign.search import Redesign, RunRound
-from tndp.redesign.trials import Round, Trials, Tried
+from tndp.redesign.settings import DEFAULT_SEARCH, SearchSettings
 from tndp.runner.progress import Search, code_fingerprint, run_to_end
 from tndp.runner.workers import Workers
 
-# In zones × nodes, which the time of an assignment follows: a smaller city is done before workers have
-# started, and polishing may take this much in all.
-_WORTH_WORKERS, _POLISH_WORK = 20_000, 10_000_000
-_LINES_A_WORKER, _MOST_POLISH = 20, 1200
 
-
-def find_design(instance: Instance, config: Config, drive: Callable[[Search], None] = run_to_end) -> Plan:
+def find_design(
+    instance: Instance,
+    config: Config,
+    drive: Callable[[Search], None] = run_to_end,
+    tuning: SearchSettings = DEFAULT_SEARCH,
+) -> Plan:
     """The best plan found that keeps every limit of `config.design`: the same on any number of cores."""
     settings, demand = config.design, instance.demand
-    trips = float(demand.trips[demand.origin != demand.destination].sum())
-    if not trips:
+    if not demand.trips[demand.origin != demand.destination].any():
         raise NoDesign(
             "There is no demand to design for. Give demand.csv some trips between different zones."
         )
@@ -42,22 +42,21 @@ def find_design(instance: Instance, config: Config, drive: Callable[[Search], No
     if not instance.existing and (settings.frequencies_only or settings.max_changes == 0):
         raise NoDesign("The city has no bus lines yet, so headways alone can do nothing. Allow new routes.")
     size = len(instance.zones.ids) * len(instance.nodes.ids)
-    with _rounds(instance, config, _workers(instance, config, size)) as (trials, run):
-        if problems := trials.limits.out_of_reach():
-            raise NoDesign(problems)
-        search = Redesign(trials, settings, trips, run)
+    with _rounds(instance, config, tuning, _workers(instance, config, tuning, size)) as (around, run):
+        around.constraints.budget.check_reach()
+        search = Redesign(around.constraints, run)
         drive(search)
-    tries = min(_POLISH_WORK // size, search.budget, _MOST_POLISH)
-    plan = polish(trials, search.plan if search.best is None else search.best, tries, settings.seed)
+    tries = min(tuning.polish_work // size, search.max_evaluations, tuning.most_polish)
+    plan = polish(around, search.plan if search.best is None else search.best, tries, settings.seed)
     if plan is None:
         raise NoDesign(
             "\n  ".join(
                 [
                     "No plan was found that keeps every limit. The nearest has:",
-                    *trials.limits.describe(search.nearest),
+                    *around.constraints.describe(search.nearest),
                 ]
             )
-            + f"\nMore effort (design.moves, now {search.budget:,}) or fewer wishes may also help."
+            + f"\nMore effort (design.moves, now {search.max_evaluations:,}) or fewer wishes may also help."
         )
     return named(plan, instance)
 
@@ -74,27 +73,33 @@ def fingerprint(instance: Instance, config: Config) -> dict[str, Any]:
     return {"settings": settings, "inputs": digest.hexdigest(), "code": code_fingerprint("redesign")}
 
 
-def _workers(instance: Instance, config: Config, size: int) -> int:
+def _workers(instance: Instance, config: Config, tuning: SearchSettings, size: int) -> int:
     if config.design.cores:
         return config.design.cores
-    lines = len(instance.existing) or (config.design.buses or 0) // 5
-    return max(min(joblib.cpu_count(), lines // _LINES_A_WORKER), 1) if size > _WORTH_WORKERS else 1
+    lines = len(instance.existing) or (config.design.buses or 0) // tuning.buses_per_line
+    return (
+        max(min(joblib.cpu_count(), lines // tuning.lines_per_worker), 1)
+        if size > tuning.parallel_work
+        else 1
+    )
 
 
 @contextmanager
-def _rounds(instance: Instance, config: Config, cores: int) -> Iterator[tuple[Trials, RunRound]]:
+def _rounds(
+    instance: Instance, config: Config, tuning: SearchSettings, cores: int
+) -> Iterator[tuple[Neighbourhood, RunRound]]:
     """This process takes a share of each round too."""
     if cores == 1:
-        trials = Trials(instance, config)
-        yield trials, trials.run
+        around = Neighbourhood(instance, config, tuning)
+        yield around, around.run
         return
-    with Workers(cores - 1, Trials, instance, config) as workers:
+    with Workers(cores - 1, Neighbourhood, instance, config, tuning) as workers:
         workers.wake()
-        trials = Trials(instance, config)
+        around = Neighbourhood(instance, config, tuning)
 
-        def run(round: Round) -> tuple[Outcome, list[Tried]]:
-            others = workers.start(Trials.run, [(round, share, cores) for share in range(1, cores)])
-            outcome, tried = trials.run(round, 0, cores)
+        def run(round: Round) -> tuple[Outcome, list[Candidate]]:
+            others = workers.start(Neighbourhood.run, [(round, share, cores) for share in range(1, cores)])
+            outcome, tried = around.run(round, 0, cores)
             return outcome, tried + [each for other in others for each in other.result()[1]]
 
-        yield trials, run
+        yield around, run

@@ -30,7 +30,7 @@ _WORK_PER_CHECKPOINT = 100
 class Search(Protocol):
     """Any search that goes an iteration at a time, and can be stored between two."""
 
-    budget: int
+    max_evaluations: int
     evaluations: int
     history: list[dict[str, float]]
 
@@ -48,7 +48,7 @@ class Search(Protocol):
 
 
 def run_to_end(search: Search) -> None:
-    """Iterate until the budget is spent."""
+    """Iterate until it is finished."""
     while not search.finished:
         search.iterate()
 
@@ -84,7 +84,7 @@ class Checkpointed:
             leftover.unlink()
         try:
             state = read_checkpoint(self._path, self._fingerprint)
-            if state and state["evaluations"] > search.budget:
+            if state and state["evaluations"] > search.max_evaluations:
                 raise UnusableCheckpoint("it is from a longer run")
         except UnusableCheckpoint as reason:
             _log.warning("not using the checkpoint: %s; starting again", reason)
@@ -136,5 +136,5 @@ def logged(job: str, log: Path | None = None) -> Iterator[None]:
 
 
 def _report(search: Search, seconds_each: float) -> None:
-    left = timedelta(seconds=round(seconds_each * max(search.budget - search.evaluations, 0)))
+    left = timedelta(seconds=round(seconds_each * max(search.max_evaluations - search.evaluations, 0)))
     _log.info("%s, %.1f ms each, %s left", search.status(), 1000 * seconds_each, left)

@@ -29,7 +29,7 @@ class Search:
         self._algorithm, self._score, self._rng = algorithm, score, rng
         self._max_fleet = max_fleet or math.inf
         self._objectives: list[float] = []
-        self.budget = budget
+        self.max_evaluations = budget
         self.evaluations = 0
         self.history: list[dict[str, float]] = []
         self.best: Plan | None = None
@@ -38,12 +38,15 @@ class Search:
 
     @property
     def finished(self) -> bool:
-        return self.evaluations >= self.budget
+        return self.evaluations >= self.max_evaluations
 
     def status(self) -> str:
         """For the log."""
         best = f"best {self.best_objective:,.0f}" if self.best else f"smallest fleet {self.smallest_fleet}"
-        return f"iteration {len(self.history)}, {self.evaluations:,} of {self.budget:,} evaluations, {best}"
+        return (
+            f"iteration {len(self.history)}, {self.evaluations:,} of {self.max_evaluations:,} evaluations,"
+            f" {best}"
+        )
 
     def iterate(self) -> None:
         """Run one iteration and record it."""

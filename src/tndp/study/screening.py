@@ -26,17 +26,17 @@ def estimate(evaluator: Evaluator, plan: Plan, moves: Sequence[Move]) -> Floats:
     ]
     return np.array(
         [
-            _riders_cost(offer, model)
-            + _operators_cost(offer.move.new, model)
-            - _operators_cost([running[at] for at in offer.move.gone], model)
-            for offer in estimates.Estimator(evaluator, running, changes).offers
+            _riders_cost(change, model)
+            + _operators_cost(change.move.new, model)
+            - _operators_cost([running[at] for at in change.move.gone], model)
+            for change in estimates.Estimator(evaluator, running, changes).estimates
         ]
     )
 
 
-def _riders_cost(offer: estimates.Offer, model: ModelSettings) -> float:
-    unserved = model.unsatisfied_penalty * offer.unsatisfied
-    minutes = model.user_weight * (offer.minutes - unserved) + model.unsatisfied_weight * unserved
+def _riders_cost(change: estimates.Estimate, model: ModelSettings) -> float:
+    unserved = model.unsatisfied_penalty * change.unsatisfied
+    minutes = model.user_weight * (change.minutes - unserved) + model.unsatisfied_weight * unserved
     return model.value_of_time * minutes / 60
 
 

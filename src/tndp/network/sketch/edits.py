@@ -12,10 +12,10 @@ from itertools import pairwise
 
 from tndp.errors import quoted, some
 from tndp.model import Direction, Instance, Line
-from tndp.network.graph import Stops
 from tndp.network.sketch.places import Gazetteer, Place, stop_label
 from tndp.network.sketch.request import Edit, EditError
 from tndp.network.sketch.routing import Paths, Router
+from tndp.network.timing import retimed
 
 
 class Sketch:
@@ -156,25 +156,9 @@ class Sketch:
         directions = []
         for number, (stops, shared) in enumerate(zip(paths, likeness, strict=True)):
             like = today.directions[shared.index(max(shared))] if shared else Direction((), (), ())
-            directions.append(replace(self._timed_like(like, stops), label=str(number)))
+            run = like if stops == like.stops else retimed(self._instance.links, stops, like)
+            directions.append(replace(run, label=str(number)))
         return replace(today, directions=tuple(directions))
-
-    def _timed_like(self, like: Direction, stops: Stops) -> Direction:
-        """What the line runs today keeps its own times and rules of boarding; the rest takes the links'."""
-        if stops == like.stops:
-            return like
-        links = self._instance.links
-        own = {pair: at for at, pair in enumerate(pairwise(like.stops))}
-        minutes, km, no_boarding, no_alighting = [], [], [], []
-        for position, pair in enumerate(pairwise(stops)):
-            at = own.get(pair)
-            minutes.append(float(links.bus_minutes[links.index[pair]]) if at is None else like.minutes[at])
-            km.append(float(links.km[links.index[pair]]) if at is None else like.km[at])
-            if at is not None:
-                no_boarding += [position] * (at in like.no_boarding and position > 0)
-                no_alighting += [position + 1] * (at + 1 in like.no_alighting and position + 2 < len(stops))
-        closed = tuple(no_boarding), tuple(no_alighting)
-        return Direction(stops, tuple(minutes), tuple(km), like.frequency, like.label, *closed)
 
     def _describe(self, line: Line) -> str:
         out = line.directions[0]

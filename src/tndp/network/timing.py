@@ -1,0 +1,43 @@
+"""The running times and closed stops of an edited direction, whether a search or a planner edits it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from tndp.model import Direction, Links
+
+
+def retimed(
+    links: Links, stops: tuple[int, ...], like: Direction, others: Sequence[Direction] = ()
+) -> Direction:
+    """`like` on other stops.
+
+    A segment that one of `others` (by default `like`) already runs keeps its time, or an edit could gain
+    merely by re-timing a line. Closed stops stay closed, unless they are now or were an end.
+    """
+    known = {
+        hop: (minutes, km)
+        for run in (others or [like])
+        for hop, minutes, km in zip(pairwise(run.stops), run.minutes, run.km, strict=True)
+    }
+    minutes, km = zip(*(known.get(hop) or _on_link(links, hop) for hop in pairwise(stops)), strict=True)
+    return Direction(
+        stops,
+        minutes,
+        km,
+        like.frequency,
+        like.label,
+        _closed(like, like.no_boarding, stops),
+        _closed(like, like.no_alighting, stops),
+    )
+
+
+def _on_link(links: Links, hop: tuple[int, int]) -> tuple[float, float]:
+    link = links.index[hop]
+    return links.bus_minutes.item(link), links.km.item(link)
+
+
+def _closed(old: Direction, calls: tuple[int, ...], stops: tuple[int, ...]) -> tuple[int, ...]:
+    closed = {old.stops[call] for call in calls if 0 < call < len(old.stops) - 1}
+    return tuple(call for call in range(1, len(stops) - 1) if stops[call] in closed) if closed else ()

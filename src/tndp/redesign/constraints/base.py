@@ -1,0 +1,126 @@
+"""What every constraint has: a limit, what a plan uses, what a move adds, a penalty's scale and a message."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tndp.errors import TndpError
+from tndp.measures.estimates import Estimate, Outcome
+from tndp.model import Instance, Line
+from tndp.model.config import DesignSettings
+from tndp.model.instance import Floats
+from tndp.redesign.rules import Rules
+from tndp.redesign.settings import SearchSettings
+
+
+class NoDesign(TndpError):
+    """The constraints cannot all be met, or no plan was found that meets them."""
+
+
+Amounts = float | Sequence[float] | NDArray
+"""One number, or one for each thing that a constraint caps."""
+
+
+class Brief(NamedTuple):
+    """What a design is asked for, and where it starts."""
+
+    instance: Instance
+    settings: DesignSettings
+    search: SearchSettings
+    rules: Rules
+    today: Outcome
+    trips: float
+
+    @property
+    def lines(self) -> int:
+        """How many lines may change; in a city with none, a guess from its buses."""
+        today = self.rules.today
+        guess = (self.settings.buses or 0) // self.search.buses_per_line
+        return max(len(today) - len(self.rules.kept) if today else guess, 1)
+
+    @property
+    def minutes(self) -> float:
+        """The generalised cost of all trips today, which penalties are scaled by."""
+        return max(self.today.minutes, 1.0)
+
+
+class Change(NamedTuple):
+    """A move as constraints see it. `places` and `departures` are as `departures_added` gives them."""
+
+    gone: Sequence[Line]
+    new: Sequence[Line]
+    estimate: Estimate
+    places: NDArray[np.int64]
+    departures: NDArray[np.int64]
+
+
+class Scale(NamedTuple):
+    """The shape of a penalty."""
+
+    width: Amounts  # the excess that about doubles the penalty on one more unit
+    first: Amounts  # the first multiplier: minutes of generalised cost for one unit
+    least: float = 0.02  # the lowest multiplier, as a share of the first
+    margin: float = 0.2  # widths under the limit to aim at, so that most rounds end within it
+
+
+class Constraint(ABC):
+    """Holds if each entry of `used` is at most that of `limit`. An infinite limit is off."""
+
+    needs_assignment: ClassVar[bool] = False
+    """Whether `used` reads the outcome. What a move adds is then an estimate."""
+    needs_loads: ClassVar[bool] = False
+    """Whether it reads a move's overload. That estimate is rough, so a move may break it."""
+    eased_by_fewer_buses: ClassVar[bool] = False
+    weight: ClassVar[float] = 1
+    """How much its excess counts in choosing the nearest plan, if none is feasible."""
+
+    def __init__(self, brief: Brief) -> None:
+        self.brief, self.settings = brief, brief.settings
+        self.limit: Floats = np.atleast_1d(np.asarray(self.limits(), float))
+
+    @abstractmethod
+    def limits(self) -> Amounts:
+        """One limit, or one for each thing that is capped."""
+
+    @abstractmethod
+    def used(self, plan: Sequence[Line], outcome: Outcome, tally: Any) -> Amounts:
+        """What `plan` uses."""
+
+    def added(self, change: Change, tally: Any) -> Amounts:
+        """What a move adds to that. By default `used` is taken to be a sum over lines."""
+        today = self.brief.today
+        return np.subtract(self.used(change.new, today, None), self.used(change.gone, today, None))
+
+    @abstractmethod
+    def scale(self) -> Scale:
+        """Of its penalty."""
+
+    @abstractmethod
+    def describe(self, used: Floats) -> str:
+        """For a plan that breaks it: what was reached, and which setting to change."""
+
+    def tally(self, plan: Sequence[Line]) -> Any:
+        """Running counts of a plan, for a constraint that is no sum over lines."""
+        return None
+
+    def make(self, change: Change, tally: Any) -> None:
+        """Bring `tally` up to date with a move that is made."""
+        return None
+
+    def step(self, over: Floats, broken: NDArray[np.bool_]) -> Floats:
+        """The share by which each multiplier rises after a round that ended `over` widths above the aim."""
+        return self.brief.search.multiplier_step * np.clip(over, -1, 1)
+
+    def broken(self, used: Amounts) -> NDArray[np.bool_]:
+        """Which entries are past their limit."""
+        return exceeds(used, self.limit)
+
+
+def exceeds(used: Amounts, limit: Floats) -> NDArray[np.bool_]:
+    """A sum may pass its limit by rounding alone."""
+    return np.greater(used, limit * (1 + 1e-12))

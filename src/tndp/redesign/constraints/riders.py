@@ -1,0 +1,116 @@
+"""The guards on what riders meet. Only an assignment can tell whether they hold."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tndp.measures.estimates import Outcome
+from tndp.measures.resources import Resources, resources
+from tndp.model import Line
+from tndp.model.config import DesignSettings
+from tndp.model.instance import Floats
+from tndp.redesign.constraints.base import Amounts, Change, Constraint, Scale
+
+
+class Unsatisfied(Constraint):
+    """No more unsatisfied trips than today."""
+
+    needs_assignment = True
+
+    def limits(self) -> Amounts:
+        is_on = guarded(self.settings, resources(self.brief.rules.today))[0]
+        return self.brief.today.unsatisfied if is_on else np.inf
+
+    def used(self, plan: Sequence[Line], outcome: Outcome, tally: None) -> Amounts:
+        return outcome.unsatisfied
+
+    def added(self, change: Change, tally: None) -> Amounts:
+        return change.estimate.unsatisfied
+
+    def scale(self) -> Scale:
+        """One more is first charged as much as the mean trip costs."""
+        trips = self.brief.trips
+        return Scale(0.02 * self.limit + 1e-4 * trips + 1e-9, self.brief.minutes / max(trips, 1e-9))
+
+    def describe(self, used: Floats) -> str:
+        return (
+            f"{used[0]:,.1f} unsatisfied trips, over today's {self.limit[0]:,.1f}. Turn"
+            " design.guard_unsatisfied off."
+        )
+
+
+class Overload(Constraint):
+    """No more passenger-km beyond the buses' places than today."""
+
+    needs_assignment = needs_loads = eased_by_fewer_buses = True
+    # Estimates of overload are rough. The search would chase their errors if the penalty were high or swung.
+    _RISE, _FALLS_FASTER, _FULL_STEP_WIDTHS = 0.008, 3, 1 / 40
+
+    def limits(self) -> Amounts:
+        is_on = guarded(self.settings, resources(self.brief.rules.today))[1]
+        return self.brief.today.overload if is_on else np.inf
+
+    def used(self, plan: Sequence[Line], outcome: Outcome, tally: None) -> Amounts:
+        return outcome.overload
+
+    def added(self, change: Change, tally: None) -> Amounts:
+        return change.estimate.overload
+
+    def scale(self) -> Scale:
+        return Scale(width=2 * self.limit + 0.01 * self.brief.trips + 1e-9, first=1.2, margin=0.01)
+
+    def step(self, over: Floats, broken: NDArray[np.bool_]) -> Floats:
+        excess = np.clip(over * (1 / self._FULL_STEP_WIDTHS), -1, 1)
+        return self._RISE * excess * np.where(excess > 0, 1, self._FALLS_FASTER)
+
+    def describe(self, used: Floats) -> str:
+        return (
+            f"{used[0]:,.1f} overloaded passenger-km, over today's {self.limit[0]:,.1f}. Turn"
+            " design.guard_overload off."
+        )
+
+
+class WorstZone(Constraint):
+    """For each zone, the generalised cost of all the trips from it."""
+
+    needs_assignment = True
+    # Few moves touch any one zone, so its multiplier must rise at once and be remembered.
+    _RISE, _FALL = 0.6, 0.03
+
+    def limits(self) -> Amounts:
+        today, ratio = self.brief.today.zone_minutes, self.settings.worst_zone
+        return np.inf if ratio is None else np.where(today > 0, ratio * today, np.inf)
+
+    def used(self, plan: Sequence[Line], outcome: Outcome, tally: None) -> Amounts:
+        return outcome.zone_minutes
+
+    def added(self, change: Change, tally: None) -> Amounts:
+        return change.estimate.by_zone
+
+    def scale(self) -> Scale:
+        """A small zone's minutes weigh more, or no move would notice it."""
+        zones = np.maximum(self.brief.today.zone_minutes, 1e-9)
+        return Scale(
+            width=0.01 * zones, first=np.sqrt(self.brief.minutes / len(zones) / zones), least=1, margin=1
+        )
+
+    def step(self, over: Floats, broken: NDArray[np.bool_]) -> Floats:
+        return np.where(broken, self._RISE, -self._FALL)
+
+    def describe(self, used: Floats) -> str:
+        zones = np.flatnonzero(self.broken(used))
+        ratio = used[zones] / self.brief.today.zone_minutes[zones]
+        return (
+            f"trips from zone {self.brief.instance.zones.ids[zones[ratio.argmax()]]} at {ratio.max():.3f}"
+            f" times today's cost, over {self.settings.worst_zone:g}. Raise design.worst_zone."
+        )
+
+
+def guarded(settings: DesignSettings, today: Resources) -> tuple[bool, bool]:
+    """Whether unsatisfied trips, and overload, are held to today's. A smaller budget is not."""
+    whole = settings.budget >= 1 if settings.buses is None else settings.buses >= today.buses
+    # With no buses today nothing is overloaded, which is no mark to hold a first network to.
+    return settings.guard_unsatisfied and whole, settings.guard_overload and whole and today.buses > 0

@@ -1,0 +1,101 @@
+"""The numbers that tune a design's search. They are no config keys: a planner sets only the effort."""
+
+from __future__ import annotations
+
+from pydantic import Field
+
+from tndp.model.section import Section
+
+
+class SearchSettings(Section):
+    """The defaults were tuned on Rome and on generated cities."""
+
+    # Effort
+    moves_per_line: int = Field(500, ge=1)
+    """Default effort. Ten times as many gain little more."""
+    few_lines: int = Field(16, ge=1)
+    """Up to this many lines, no other line can make room for a move, so moves may break a constraint on their
+    way."""
+    buses_per_line: int = Field(5, ge=1)
+    """Guesses the lines of a city that has none yet."""
+    fewest_rounds: int = Field(20, ge=1)
+    """Multipliers need some rounds to settle, whatever the effort."""
+    headway_rounds: int = Field(80, ge=1)
+    """Headways alone have settled by then."""
+    growth_rounds: int = Field(15, ge=1)
+    """Moves that pay get rarer, so rounds grow once in so many."""
+    most_growth: int = Field(4, ge=1)
+    """The largest round, over the first."""
+    overtime_rounds: int = Field(120, ge=0)
+    """Extra rounds to bring the best plan within the constraints."""
+    overtime_gain: float = Field(0.1, ge=0)
+    """They run while more than this share of the gain lies in an infeasible plan."""
+
+    # Which moves are tried
+    headway_share: float = Field(0.3, gt=0, le=1)
+    """Chance that a round tries a line's headway."""
+    opening_rounds: int = Field(5, ge=0)
+    """At first headways gain most, so these rounds try all."""
+    against_gradient: float = Field(0.2, ge=0, le=1)
+    """The gradient knows no guards, so this share of headway steps goes the other way."""
+    carried_share: float = Field(0.125, ge=0)
+    """Good moves that clashed with others are tried again, up to this share of a round."""
+
+    # Which moves are made
+    temperature: float = Field(0.003, ge=0)
+    """Greatest loss accepted at first, as a share of the mean line's generalised cost."""
+    temperature_of_few: float = Field(0.05, ge=0)
+    """The same with few lines, which get stuck sooner."""
+    cooling_share: float = Field(0.9, gt=0)
+    """Share of the effort after which no loss is accepted."""
+    exact_from_round: int = Field(70, ge=0)
+    """By then few moves pay and errors of the estimate would undo them, so each is confirmed."""
+    overlap_charge: float = Field(2.0, ge=0)
+    """Moves that help the same zones may count the same riders. The later one is charged this for each minute
+    that both claim."""
+    clash_share: float = Field(0.1, ge=0)
+    """A move that cuts service may rely on a line that another has just cut. At most this share of its cuts
+    may be at the same stops."""
+
+    # Overload
+    overload_watched_from: float = Field(0.8, ge=0)
+    """Estimating overload takes a second pass, made only from this share of its limit."""
+    overload_threshold: float = Field(0.042, ge=0)
+    """That pass skips moves that lose more than this share of the mean line's generalised cost."""
+    added_overload: float = Field(1.1, gt=0)
+    """Estimates understate added overload, as new riders fill other lines. This corrects them."""
+    relieved_overload: float = Field(0.6, gt=0)
+    """They overstate relief, which ends once a line has room. This corrects them."""
+
+    # Penalty multipliers
+    multiplier_step: float = Field(0.12, gt=0)
+    """Most that a multiplier moves in a round, as a share."""
+    most_multiplier: float = Field(1e5, ge=1)
+    """A multiplier's ceiling, over its first value."""
+    pressing_from: float = Field(0.6, ge=0)
+    """Forcing a plan to be feasible costs gain, so it waits for this share of the effort."""
+    tolerated_rounds: int = Field(5, ge=0)
+    """Infeasible rounds in a row before multipliers rise faster."""
+    pressing_rounds: int = Field(40, ge=1)
+    """Further such rounds that add one `multiplier_step`."""
+    most_pressure: float = Field(2, ge=0)
+    """The fastest rise, in `multiplier_step`s."""
+    patience_rounds: int = Field(40, ge=1)
+    """After so many infeasible rounds, a worse plan gives way to the best feasible one."""
+
+    # The last step, and cores. Work is in zones × nodes, which the time of an assignment follows.
+    polish_lines: int = Field(4, ge=1)
+    """Lines whose headways are tried together."""
+    polish_tries: int = Field(12, ge=1)
+    """Sets of headways tried for them."""
+    polish_work: int = Field(10_000_000, ge=0)
+    """Work for all those assignments."""
+    most_polish: int = Field(1200, ge=0)
+    """Most such assignments in a small city."""
+    parallel_work: int = Field(20_000, ge=0)
+    """A smaller city is done before workers have started."""
+    lines_per_worker: int = Field(20, ge=1)
+    """With fewer, a worker's share of a round is not worth sending."""
+
+
+DEFAULT_SEARCH = SearchSettings()
