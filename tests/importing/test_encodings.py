@@ -67,3 +67,8 @@ def test_the_lookup_of_an_omx_file(tmp_path, encoding, names):
         file["data/trips"] = np.ones((3, 3))
         file["lookup/zone"] = np.array([name.encode(encoding) for name in names])
     assert read_omx(tmp_path / "trips.omx", {}).origins == names
+
+
+def test_the_padding_of_a_fixed_width_export_is_no_part_of_a_name(tmp_path):
+    feed = write_feed(tmp_path / "feed.zip", named_feed(("a", "Central\0", "c")))
+    assert set(imported(feed)[0].nodes.names) == {"a", "Central", "c"}

@@ -29,6 +29,8 @@ def read_stops(feed: Feed) -> tuple[pd.DataFrame, dict[str, Fault]]:
         RowFaults(feed, "stops.txt"),
         RowFaults(feed, "stops.txt"),
     )
+    # Fixed-width exports pad names with NUL, with which the instance's nodes.csv could not be read again.
+    rows = rows.assign(stop_name=rows.stop_name.str.replace("\0", ""))
     for axis, limit in (("lon", 180), ("lat", 90)):
         text = rows[f"stop_{axis}"]
         degrees = faults.numbers(text, blank=True, whole=False)
