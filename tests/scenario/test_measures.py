@@ -14,6 +14,7 @@ from tndp.scenario.summary import summarise
 
 CONFIG = tndp.Config(model={"unsatisfied_penalty": 70, "wait_weight": 1.5})
 MODEL, ZONES = CONFIG.model, 12
+UNCUT = MODEL.model_copy(update={"unsatisfied_penalty": 600})
 
 
 def town_and_plan(seed):
@@ -28,10 +29,10 @@ def town_and_plan(seed):
     return town, (*timed, *old[8:], *(replace(new, name=f"new {new.name}") for new in other.existing[:3]))
 
 
-def textbook_minutes(town, plan):
+def textbook_minutes(town, plan, model=MODEL):
     def cost(origin, destination):
         trip = Demand(np.array([origin]), np.array([destination]), np.ones(1))
-        found = reference.assign(replace(town, demand=trip), (*plan, *town.fixed_lines), MODEL)
+        found = reference.assign(replace(town, demand=trip), (*plan, *town.fixed_lines), model)
         hours = 2 * found["access_hours"] + 1.5 * found["waiting_hours"] + found["in_vehicle_hours"]
         return 60 * hours + 5 * found["transfers"] + 70 * found["unsatisfied"]
 
@@ -63,7 +64,8 @@ def test_gains_and_losses_are_those_of_the_single_trips(seed):
         "no_car": shares(trips * (counts["no_car"] / counts["population"])[origin])
     }
     by_zone = [np.bincount(origin, trips * minutes) for minutes in (old, new)]
-    assert found.worst_zone == pytest.approx(max(by_zone[1] / by_zone[0]), rel=1e-4)
+    uncut = [np.bincount(origin, trips * textbook_minutes(town, x, UNCUT)) for x in (town.existing, plan)]
+    assert found.worst_zone == pytest.approx(max(uncut[1] / uncut[0]), rel=1e-4)
     change = (by_zone[1] - by_zone[0]) / np.bincount(origin, trips)
     assert found.zones.minutes_change.tolist() == pytest.approx(change, abs=1e-3)
 

@@ -1,4 +1,7 @@
-"""The arrays that the kernel reads and writes. Nodes are in its own order; costs are weighted minutes."""
+"""The arrays that the kernel reads and writes. Nodes are in its own order; costs are generalised.
+
+Trips start and end at *centroids*: a microzone, or a zone that has none.
+"""
 
 from __future__ import annotations
 
@@ -50,16 +53,18 @@ class City(NamedTuple):
 
     tiles: Tiles
     walks: Arcs  # out of each node
-    connectors: Arcs  # of each zone
+    connectors: Arcs  # of each centroid
+    zone: Index  # by centroid: the zone under which its trips are summed
     penalty: np.float32  # for boarding
     cutoff: np.float32  # a dearer trip is not made
-    ceiling: np.float32  # labels start here, a little above the cut-off
+    horizon: np.float32  # costs are known up to here: the cut-off, or more
+    ceiling: np.float32  # labels start here, a little above the horizon
 
 
 class Trips(NamedTuple):
     """Demand in blocks of destinations. A row holds one origin's trips to one block, a lane each."""
 
-    destination: NDArray[np.int32]  # [block, lane]: a zone, or -1
+    destination: NDArray[np.int32]  # [block, lane]: a centroid, or -1
     tiles: Index  # [block, rank]: from the block's destinations outwards
     start: Index  # by block, into the rows
     origin: Index
@@ -165,3 +170,4 @@ class Origins(NamedTuple):
     riding: Sums  # trips that board at all
     unsatisfied: Sums
     on_foot_cost: Sums  # of the trips walked all the way
+    uncut: Sums  # of all trips, each up to the horizon, less the first boarding's penalty

@@ -55,8 +55,10 @@ def _assign(
     zones, loading, zero, queued = trips.destination[block], len(flows.waiting_cost) > 0, splat(0), 0
     visits = 0 if settled else settle(city, zones, trips.tiles[block], network, service, tolerance, scratch)
     for row in span(trips.start[block], trips.start[block + 1]):
-        zone, count, on_foot = trips.origin[row], load(trips.riders, row), load(trips.on_foot, row)
-        cost = minimum(on_foot, from_zone(city, zone, scratch.label))
+        origin, count, on_foot = trips.origin[row], load(trips.riders, row), load(trips.on_foot, row)
+        cost = minimum(on_foot, from_centroid(city, origin, scratch.label))
+        zone = city.zone[origin]
+        origins.uncut[zone] += total(count * paid(city, cost, on_foot, city.horizon))
         satisfied = where(cost <= splat(city.cutoff), count, zero)
         riding = where(cost < on_foot, satisfied, zero)
         origins.cost[zone] += total(satisfied * cost)
@@ -66,7 +68,7 @@ def _assign(
         if len(trace.cost):
             store(trace.cost, row, cost)
         if loading:
-            queued = _set_out(city, zone, riding, cost, queued, scratch, flows)
+            queued = _set_out(city, origin, riding, cost, queued, scratch, flows)
     if loading:
         read_choices(city, network, len(trace.load) > 0, scratch)
         load_block(city, zones, network, service.rate, queued, scratch, flows, trace)
@@ -74,20 +76,26 @@ def _assign(
 
 
 @inner
-def from_zone(city: City, zone: int, label: Rows) -> Lanes:
-    """The cost by the best of a zone's connectors."""
+def from_centroid(city: City, centroid: int, label: Rows) -> Lanes:
+    """The cost by the best of its connectors."""
     connectors, cost = city.connectors, splat(city.ceiling)
-    for arc in span(connectors.start[zone], connectors.start[zone + 1]):
+    for arc in span(connectors.start[centroid], connectors.start[centroid + 1]):
         cost = minimum(load(label, connectors.node[arc]) + splat(connectors.cost[arc]), cost)
     return cost
 
 
 @inner
+def paid(city: City, cost: Lanes, on_foot: Lanes, most: np.float32) -> Lanes:
+    """What a trip counts for: its cost less the first boarding's penalty, or `most` if it costs more."""
+    return where(cost < minimum(on_foot, splat(most)), cost - splat(city.penalty), minimum(cost, splat(most)))
+
+
+@inner
 def _set_out(
-    city: City, zone: int, riders: Lanes, cost: Lanes, queued: int, scratch: Scratch, flows: Flows
+    city: City, centroid: int, riders: Lanes, cost: Lanes, queued: int, scratch: Scratch, flows: Flows
 ) -> int:
     connectors, lanes = city.connectors, splat(0) < riders
-    for arc in span(connectors.start[zone], connectors.start[zone + 1]):
+    for arc in span(connectors.start[centroid], connectors.start[centroid + 1]):
         node = connectors.node[arc]
         taking = np.uint32(lanes & (load(scratch.label, node) + splat(connectors.cost[arc]) <= cost))
         if taking:

@@ -77,16 +77,16 @@ class Hyperpaths:
         return trace.cost
 
     def skims(self) -> Iterator[tuple[NDArray, NDArray, NDArray]]:
-        """For all zones, a block at a time: destinations, costs [origin, destination], and which trips board.
+        """A block at a time: destinations, costs to them from every centroid, and which trips board.
 
         A trip past the cut-off costs infinity.
         """
-        solver, zones = self.solver, np.arange(len(self.solver.zone_xy))
-        for some in np.split(nearby_first(zones, solver.zone_xy, WIDTH), range(WIDTH, len(zones), WIDTH)):
+        solver, every = self.solver, np.arange(len(self.solver.centroid_xy))
+        for some in np.split(nearby_first(every, solver.centroid_xy, WIDTH), range(WIDTH, len(every), WIDTH)):
             pairs = Pairs(
-                np.repeat(zones, len(some)), np.tile(some, len(zones)), np.ones(len(zones) * len(some))
+                np.repeat(every, len(some)), np.tile(some, len(every)), np.ones(len(every) * len(some))
             )
-            trips = solver.with_walks(lay_out_trips(pairs, solver.zone_xy, solver.tile_xy))
+            trips = solver.with_walks(lay_out_trips(pairs, solver.centroid_xy, solver.tile_xy))
             cost = self.costs(trips)[:, : len(some)]
             riding = cost < trips.on_foot[:, : len(some)]
             yield (

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tndp.assignment.arrays import City, Network, Sums, Trace, Trips
-from tndp.assignment.blocks import from_zone
+from tndp.assignment.blocks import from_centroid, paid
 from tndp.assignment.compiled import inner, kernel, span, uncounted
 from tndp.assignment.hyperpaths import Assignment, Hyperpaths
 from tndp.assignment.lanes import Lanes, Rows, load, minimum, splat, store, total, where, zero_rows
@@ -26,7 +26,7 @@ class Estimates(NamedTuple):
 
     total: Sums  # by change
     unsatisfied: Sums  # by change: trips, of those from the region's own zones
-    by_zone: Sums  # [change, origin]: the part that falls on trips from the region's own zones
+    by_zone: Sums  # [change, origin]: on trips from the region's own centroids, with no cut-off
 
 
 class _Block(NamedTuple):
@@ -35,7 +35,7 @@ class _Block(NamedTuple):
     label: Rows
     cost: Rows  # by slot of the network
     trace: Trace
-    row: NDArray[np.int32]  # by zone: its row of the trips, or -1
+    row: NDArray[np.int32]  # by centroid: its row of the trips, or -1
     arrival: Rows  # by node: the cost of ending the trip there
     saved: Rows  # by position in the region
     own_cost: Rows  # by slot of the region
@@ -45,16 +45,16 @@ def screen(paths: Hyperpaths, trips: Trips, changes: Changes, rounds: int) -> tu
     """The exact assignment of `trips`, with its gradient, and estimates for the changes."""
     solver, network = paths.solver, paths.network
     city, calls = solver.city, network.calls
-    nodes, zones, count = len(network.first_slot), len(city.connectors.start) - 1, len(changes.new_start) - 1
+    nodes, centroids, count = len(network.first_slot), len(city.zone), len(changes.new_start) - 1
     walks, links, stops = (inward(x.start, x.node, nodes) for x in (city.walks, city.connectors, calls))
     regions = find_regions(walks, links, stops, network, solver.rates(calls, paths.frequency), changes)
     origins, flows = solver.totals(network, True, True)
     trace = Trace(zero_rows(0), zero_rows(len(calls.node)), zero_rows(len(city.walks.node)))
     room = zero_rows(nodes), zero_rows(nodes), zero_rows(len(calls.node) + len(changes.rate))
-    estimates = Estimates(np.zeros(count), np.zeros(count), np.zeros((count, zones)))
+    estimates = Estimates(np.zeros(count), np.zeros(count), np.zeros((count, solver.zones)))
     for block in range(len(trips.destination)):
         labels = paths.add(trips, range(block, block + 1), origins, flows, trace)
-        state = _Block(*labels, trace, np.full(zones, -1, np.int32), *room)
+        state = _Block(*labels, trace, np.full(centroids, -1, np.int32), *room)
         _screen_block(city, trips, block, network, regions, rounds, state, estimates)
     return Assignment(origins, solver.loads(network, origins, flows), 0), estimates
 
@@ -156,15 +156,16 @@ def _count_zones(
     city: City, trips: Trips, region: Region, state: _Block, sign: float, estimates: Estimates, change: int
 ) -> None:
     """Add or take off the trips from the region's zones, priced as the objective prices them."""
-    cutoff, unsatisfied = splat(city.cutoff), splat(0)
-    for zone in region.zones:
-        row = state.row[zone]
+    cutoff, unsatisfied, minutes = splat(city.cutoff), splat(0), splat(0)
+    for origin in region.zones:
+        row = state.row[origin]
         if row >= 0:
             riders, on_foot = load(trips.riders, row), load(trips.on_foot, row)
-            cost = minimum(from_zone(city, zone, state.label), on_foot)
+            cost = minimum(from_centroid(city, origin, state.label), on_foot)
             unsatisfied = unsatisfied + where(cutoff < cost, riders, splat(0))
-            cost = where(cost < minimum(on_foot, cutoff), cost - splat(city.penalty), minimum(cost, cutoff))
-            minutes = sign * total(cost * riders)
-            estimates.by_zone[change, zone] += minutes
-            estimates.total[change] += minutes
+            minutes = minutes + paid(city, cost, on_foot, city.cutoff) * riders
+            estimates.by_zone[change, city.zone[origin]] += sign * total(
+                paid(city, cost, on_foot, city.horizon) * riders
+            )
+    estimates.total[change] += sign * total(minutes)
     estimates.unsatisfied[change] += sign * total(unsatisfied)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csc_array
 
 from tndp.assignment.arrays import (
     NO_BOARDING,
@@ -25,7 +26,7 @@ from tndp.assignment.blocks import assign_blocks
 from tndp.assignment.lanes import zero_rows
 from tndp.assignment.layout import Pairs, group, number_nodes
 from tndp.assignment.network import lay_out_network
-from tndp.assignment.tiling import lay_out_tiles, lay_out_trips, number_by_tile
+from tndp.assignment.tiling import lay_out_tiles, lay_out_trips, number_by_tile, spread_trips
 from tndp.errors import TndpError
 
 # float32 must tell a label from the next one along a strategy, so no wait or walk is quite free.
@@ -43,6 +44,7 @@ class Weights(NamedTuple):
     headway_fraction: float
     boarding_penalty: float
     cutoff: float
+    horizon: float = 0.0  # above the cut-off, costs are still worked out up to here
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,16 +63,18 @@ class Solver:
     def __init__(
         self,
         node_xy: NDArray,
-        zone_xy: NDArray,
+        centroid_xy: NDArray,
         walking: Pairs,
         connectors: Pairs,
         weights: Weights,
+        zone: NDArray,
     ) -> None:
-        self._weights, self.zone_xy = weights, zone_xy
+        self._weights, self.centroid_xy = weights, centroid_xy
         nodes, self._number = len(node_xy), number_by_tile(node_xy, walking)
         # The margin keeps a trip that costs exactly the cut-off, whatever float32 makes of it.
         cutoff = min(weights.cutoff, 1e30) * (1 + 1e-6)
-        ceiling = cutoff * 1.001
+        horizon = max(cutoff, weights.horizon)
+        ceiling, self.zones = horizon * 1.001, int(zone.max(initial=-1)) + 1
         least = float(np.spacing(np.float32(min(ceiling, _LARGEST_EXACT_LABEL))))
         tail, head = self._number[walking.source], self._number[walking.target]
         node = self._number[connectors.target]
@@ -84,8 +88,9 @@ class Solver:
         self.city = City(
             lay_out_tiles(walks, nodes),
             group(walks.only(by_tail), nodes),
-            group(access.only(by_zone), len(zone_xy)),
-            *map(np.float32, (weights.boarding_penalty, cutoff, ceiling)),
+            group(access.only(by_zone), len(centroid_xy)),
+            zone.astype(np.uint32),
+            *map(np.float32, (weights.boarding_penalty, cutoff, horizon, ceiling)),
         )
         self._walk_place = np.argsort(by_tail)
         self._connector_place = np.argsort(by_zone)
@@ -126,11 +131,22 @@ class Solver:
             return Service(rate, np.float32(1) / rate + self.city.penalty)
 
     def trips(self, demand: Pairs) -> Trips:
-        """`demand` in blocks of destinations, for `Hyperpaths` to load. Trips within a zone are left out."""
+        """`demand` between centroids, in blocks for `Hyperpaths` to load. Trips within one are left out."""
         return self.with_walks(
             lay_out_trips(
-                demand.only((demand.source != demand.target) & (demand.value > 0)), self.zone_xy, self.tile_xy
+                demand.only((demand.source != demand.target) & (demand.value > 0)),
+                self.centroid_xy,
+                self.tile_xy,
             )
+        )
+
+    def spread_trips(self, demand: csc_array, leaving: NDArray, arriving: csc_array) -> Trips:
+        """The same for `demand` [zone, zone], of which centroids send the shares `leaving`.
+
+        `arriving` [zone, centroid] is the share of the trips to a zone that ends at each centroid.
+        """
+        return self.with_walks(
+            spread_trips(demand @ arriving, self.city.zone, leaving, self.centroid_xy, self.tile_xy)
         )
 
     def with_walks(self, trips: Trips) -> Trips:
@@ -160,7 +176,7 @@ class Solver:
         directions = (len(network.calls.start) - 1) * gradient
         sizes = (calls, calls, len(self._walk_minutes), connectors, connectors, 1, directions)
         flows = Flows(*(np.zeros(size * loading) for size in sizes))
-        return Origins(*np.zeros((4, len(self.zone_xy)))), flows
+        return Origins(*np.zeros((5, self.zones))), flows
 
     def scratch_for(self, network: Network, every_slot: bool = False) -> Scratch:
         """Working memory that is large enough. With `every_slot` it keeps the cost on board at each call."""

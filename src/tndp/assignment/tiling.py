@@ -6,9 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csc_array
 
 from tndp.assignment.arrays import Index, Sweep, Tiles, Trips
-from tndp.assignment.lanes import WIDTH, zero_rows
+from tndp.assignment.lanes import WIDTH, Rows, zero_rows
 from tndp.assignment.layout import Pairs, nearby_first, number_nodes, sweeps
 
 TILE_NODES = 256
@@ -45,8 +46,7 @@ def lay_out_trips(demand: Pairs, zone_xy: NDArray[np.float64], tile_xy: NDArray[
     """Blocks of nearby destinations, whose labels settle together, with a row for each origin of trips."""
     zones = len(zone_xy)
     origin, destination, trips = demand
-    order = nearby_first(np.flatnonzero(np.bincount(destination, minlength=zones)), zone_xy, WIDTH)
-    blocks = np.append(order, np.full(-len(order) % WIDTH, -1)).astype(np.int32).reshape(-1, WIDTH)
+    order, blocks = _blocks(np.flatnonzero(np.bincount(destination, minlength=zones)), zone_xy)
     place = np.zeros(zones, np.int32)
     place[order] = np.arange(len(order))
     block, lane = np.divmod(place[destination], WIDTH)
@@ -55,6 +55,39 @@ def lay_out_trips(demand: Pairs, zone_xy: NDArray[np.float64], tile_xy: NDArray[
     row = (np.cumsum(used, dtype=np.int32) - 1).reshape(used.shape)
     count = zero_rows(int(used.sum()))
     np.add.at(count, (row[block, origin], lane), trips.astype(np.float32))
+    return _trips(blocks, used, count, zone_xy, tile_xy)
+
+
+def spread_trips(
+    arriving: csc_array, zone: Index, leaving: NDArray, xy: NDArray[np.float64], tile_xy: NDArray[np.float64]
+) -> Trips:
+    """From trips [zone of origin, centroid], each centroid's `zone`, and its share of those `leaving` it.
+
+    The rows are filled a block at a time, as a list of all pairs of centroids would not fit in memory.
+    """
+    blocks = _blocks(np.flatnonzero(arriving.sum(axis=0)), xy)[1]
+    by_zone = [arriving[:, block].toarray() * (block >= 0) for block in blocks]
+    used = np.array([each.any(axis=1)[zone] & (leaving > 0) for each in by_zone]).reshape(
+        len(blocks), len(zone)
+    )
+    count = zero_rows(int(used.sum()))
+    for block, trips, sending, rows in zip(
+        blocks, by_zone, used, np.split(count, np.cumsum(used.sum(axis=1))), strict=False
+    ):
+        origin = np.flatnonzero(sending)
+        rows[:] = trips[zone[origin]] * leaving[origin, None] * (origin[:, None] != block)
+    return _trips(blocks, used, count, xy, tile_xy)
+
+
+def _blocks(destinations: NDArray[np.intp], xy: NDArray[np.float64]) -> tuple[NDArray, NDArray[np.int32]]:
+    order = nearby_first(destinations, xy, WIDTH)
+    return order, np.append(order, np.full(-len(order) % WIDTH, -1)).astype(np.int32).reshape(-1, WIDTH)
+
+
+def _trips(
+    blocks: NDArray[np.int32], used: NDArray, count: Rows, zone_xy: NDArray, tile_xy: NDArray
+) -> Trips:
+    """`used` [block, origin] marks the rows of `count`."""
     squares = [((tile_xy - zone_xy[zones[zones >= 0]].mean(axis=0)) ** 2).sum(axis=1) for zones in blocks]
     return Trips(
         destination=blocks,

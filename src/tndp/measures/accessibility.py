@@ -94,11 +94,13 @@ class Accessibility:
         return Evaluator(replace(self._instance, demand=nobody), self._model.model_copy(update=real))
 
     def _jobs_in_reach(self, plan: Plan, fixed: Plan, jobs: Floats) -> Floats:
-        """By zone, its own jobs included."""
-        reached = np.zeros(len(jobs))
-        for destinations, minutes in self._by_the_clock.beside(fixed).skims(plan):
+        """By zone, as the mean over its centroids. Each reaches its own jobs."""
+        evaluator = self._by_the_clock.beside(fixed)
+        centroids = evaluator.centroids
+        jobs, reached = jobs[centroids.zone] * centroids.arriving, np.zeros(len(centroids.zone))
+        for destinations, minutes in evaluator.centroid_skims(plan):
             reached += (np.isfinite(minutes) * jobs[destinations]).sum(axis=1)
-        return reached
+        return centroids.zone_sums(reached * centroids.leaving)
 
 
 def _missing(instance: Instance, counted: set[str]) -> tuple[str, ...]:

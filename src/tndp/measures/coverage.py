@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from tndp.measures.centroids import Centroids
 from tndp.measures.results import Evaluation
 from tndp.model import Instance, Line
 from tndp.model.instance import Floats
@@ -78,8 +79,8 @@ def remote_needs(
     """Stops far from every connector, whose riders the demand does not know, need `share` of their buses."""
     buses, xy = bus_departures(instance, today, ends), instance.nodes.xy
     stops = np.flatnonzero(buses)
-    if len(instance.connectors.node):
-        stops = stops[KDTree(xy[instance.connectors.node]).query(xy[stops])[0] > REMOTE_KM]
+    if len(reached := Centroids(instance).connectors.target):
+        stops = stops[KDTree(xy[reached]).query(xy[stops])[0] > REMOTE_KM]
     return _needs(instance, stops, share * buses[stops])
 
 
@@ -90,9 +91,9 @@ def stops_kept(instance: Instance, before: Sequence[Line], after: Sequence[Line]
 
 
 def worst_zone(before: Evaluation, after: Evaluation) -> float:
-    """The highest ratio of a zone's mean trip after to before."""
-    known = before.zone_minutes > 0
-    return float((after.zone_minutes[known] / before.zone_minutes[known]).max()) if known.any() else 1.0
+    """The highest ratio of a zone's mean trip after to before. A cut-off would hide the greatest losses."""
+    old, new = before._zone_uncut_minutes, after._zone_uncut_minutes
+    return float((new[old > 0] / old[old > 0]).max()) if (old > 0).any() else 1.0
 
 
 def _needs(instance: Instance, stops: NDArray[np.intp], least: Floats) -> Needs:

@@ -37,7 +37,7 @@ class Outcome(NamedTuple):
     """What an exact assignment says of a plan."""
 
     minutes: float  # generalised cost of all trips
-    zone_minutes: Floats  # the same, by origin
+    zone_minutes: Floats  # by origin, with no cut-off if the evaluator has none
     unsatisfied: float
     overload: float  # passenger-km
     saving: Floats  # by line: -f dU/df, the frequency gradient
@@ -167,7 +167,7 @@ def _outcome(evaluator: Evaluator, supply: Supply, assignment: Assignment) -> Ou
     saving = np.bincount(supply.line, assignment.loads.flows.saving[: len(frequency)], len(supply.order))
     return Outcome(
         minutes=float(minutes.sum()),
-        zone_minutes=minutes,
+        zone_minutes=assignment.origins.uncut,
         unsatisfied=float(assignment.origins.unsatisfied.sum()),
         overload=overload(supply, frequency, assignment, evaluator.model),
         saving=saving[np.argsort(supply.order)].astype(float),

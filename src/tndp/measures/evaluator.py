@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from copy import copy
 from typing import Any, NamedTuple
 
@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 
 from tndp.assignment.arrays import Network, Origins
 from tndp.assignment.hyperpaths import Assignment, Hyperpaths
+from tndp.assignment.lanes import Rows
 from tndp.assignment.layout import Pairs
 from tndp.assignment.solver import Solver, Weights
+from tndp.measures.centroids import Centroids, Skims
 from tndp.measures.frequencies import set_frequencies, settled
 from tndp.measures.objective import overload, price
 from tndp.measures.results import Evaluation, Score, Terms
@@ -20,6 +22,9 @@ from tndp.measures.size import check_plan_size, check_size
 from tndp.measures.supply import Supply
 from tndp.model import Instance, Line, Plan
 from tndp.model.config import ModelSettings
+
+HORIZON_MINUTES = 600
+"""Without the cut-off, a trip counts at its real cost up to this, or up to the cut-off if that is more."""
 
 
 class Assigned(NamedTuple):
@@ -34,21 +39,30 @@ class Assigned(NamedTuple):
 class Evaluator:
     """Holds one city, ready to score any plan. Results depend on the set of routes alone."""
 
-    def __init__(self, instance: Instance, model: ModelSettings) -> None:
+    def __init__(self, instance: Instance, model: ModelSettings, *, uncut: bool = False) -> None:
+        """With `uncut`, costs past the cut-off are worked out too, up to `HORIZON_MINUTES`."""
         check_size(instance)
-        self.model, self.fixed = model, instance.fixed_lines
-        self.solver, demand = _solver(instance, model), instance.demand
-        self.trips = self.solver.trips(Pairs(demand.origin, demand.destination, demand.trips))
+        self.model, self.fixed, self._demand = model, instance.fixed_lines, instance.demand
+        self.centroids, demand = Centroids(instance), instance.demand
+        self.solver = _solver(instance, self.centroids, model, HORIZON_MINUTES * uncut)
+        self.trips = self.centroids.trips(self.solver, demand)
         self.routes: dict[bytes, Any] = {}
         within = demand.origin == demand.destination
-        self._intrazonal = float(demand.trips[within].sum())
-        self._departures = np.bincount(demand.origin, demand.trips * ~within, len(instance.zones.ids))
+        staying = demand.trips * within * self.centroids.staying()[demand.origin]
+        self._intrazonal = float(staying[within].sum())
+        self._departures = np.bincount(demand.origin, demand.trips - staying, len(instance.zones.ids))
         self.total_trips = float(self._departures.sum())
 
     def beside(self, fixed: Plan) -> Evaluator:
         """The same city with other fixed lines. It is not laid out again."""
         other = copy(self)
         other.fixed = fixed
+        return other
+
+    def merged(self, km: float) -> Evaluator:
+        """The same city, with destinations within `km` merged: quicker, and no longer exact."""
+        other = copy(self)
+        other.trips = self.centroids.trips(self.solver, self._demand, km)
         return other
 
     def supply(self, plan: Sequence[Line]) -> Supply:
@@ -88,13 +102,19 @@ class Evaluator:
         by_line = assigned.frequency[supply.first_direction[:-1]][np.argsort(supply.order)].tolist()
         return self.report(tuple(map(Line.with_frequency, plan, by_line)), assigned)
 
-    def skims(
-        self, plan: Sequence[Line], effective: NDArray | None = None
-    ) -> Iterator[tuple[NDArray[np.intp], NDArray[np.float64]]]:
-        """Some destinations at a time, with the generalised cost to them from every zone.
+    def trip_costs(self, paths: Hyperpaths) -> Rows:
+        """The generalised cost of each trip, laid out as `trips.riders`. An unsatisfied one's is capped."""
+        cost, model = paths.costs(self.trips), self.model
+        unsatisfied = cost > self.solver.city.cutoff
+        np.subtract(cost, model.transfer_penalty, out=cost, where=cost < self.trips.on_foot)
+        cost[unsatisfied] = model.unsatisfied_penalty
+        return cost
 
-        Lines run at their own frequencies, or at the `effective` ones by call. A trip within a zone costs 0,
-        and an unsatisfied one infinity.
+    def centroid_skims(self, plan: Sequence[Line], effective: NDArray | None = None) -> Skims:
+        """Some destinations at a time, with the generalised cost to them from every centroid.
+
+        Lines run at their own frequencies, or at the `effective` ones by call. A trip within a centroid costs
+        0, and an unsatisfied one infinity.
         """
         _, network, frequency = self.laid_out(plan)
         paths = Hyperpaths(self.solver, network, frequency if effective is None else effective)
@@ -102,6 +122,20 @@ class Evaluator:
             minutes = cost.astype(float) - self.model.transfer_penalty * riding
             minutes[destinations, np.arange(len(destinations))] = 0
             yield destinations, minutes
+
+    def skims(self, plan: Sequence[Line], effective: NDArray | None = None) -> Skims:
+        """The same between zones."""
+        skims = self.centroid_skims(plan, effective)
+        return (
+            skims
+            if self.centroids.are_zones
+            else self.centroids.zone_skims(skims, self.model.unsatisfied_penalty)
+        )
+
+    def evaluate_on(self, paths: Hyperpaths, plan: Plan) -> Evaluation:
+        """As with `keep_frequencies`, on the plan's own `hyperpaths`."""
+        supply = self.supply(plan)
+        return self.report(plan, Assigned(supply, supply.own_frequency(), paths.load(self.trips), 1))
 
     def _assign(self, plan: Sequence[Line], setting: ModelSettings | None, loading: bool = True) -> Assigned:
         """Assign at the frequencies that `setting` leads to; with None, at the lines' own."""
@@ -133,7 +167,7 @@ class Evaluator:
             intrazonal_trips=self._intrazonal,
         )
         minutes = self.minutes_by_zone(origins)
-        zone_minutes = minutes / np.where(self._departures > 0, self._departures, np.nan)
+        departures = np.where(self._departures > 0, self._departures, np.nan)
         by_line = supply.by_line(loads.flows.load)
         getting_on, count = supply.by_line(loads.flows.boardings), len(lines)
         return Evaluation(
@@ -144,24 +178,27 @@ class Evaluator:
             boardings=getting_on[:count],
             fixed_boardings=getting_on[count:],
             trip_minutes=float(minutes.sum()) / terms.trips if terms.trips else 0.0,
-            zone_minutes=zone_minutes,
+            zone_minutes=minutes / departures,
+            _zone_uncut_minutes=origins.uncut / departures,
             assignments=assignments,
         )
 
 
-def _solver(instance: Instance, model: ModelSettings) -> Solver:
-    links, connectors = instance.links, instance.connectors
+def _solver(instance: Instance, centroids: Centroids, model: ModelSettings, horizon: float) -> Solver:
+    links = instance.links
     walkable = ~np.isnan(links.walk_minutes)
     return Solver(
         node_xy=instance.nodes.xy,
-        zone_xy=instance.nodes.to_km(instance.zones.coordinates),
+        centroid_xy=centroids.xy,
+        zone=centroids.zone,
         walking=Pairs(links.tail[walkable], links.head[walkable], links.walk_minutes[walkable]),
-        connectors=Pairs(connectors.zone, connectors.node, connectors.minutes),
+        connectors=centroids.connectors,
         weights=Weights(
             model.walk_weight,
             model.wait_weight,
             model.headway_fraction,
             model.transfer_penalty,
             model.unsatisfied_penalty,
+            horizon,
         ),
     )

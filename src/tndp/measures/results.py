@@ -60,3 +60,4 @@ class Evaluation:
     trip_minutes: float
     zone_minutes: NDArray[np.float64]
     assignments: int
+    _zone_uncut_minutes: NDArray[np.float64]  # as `zone_minutes`, with no cut-off if the evaluator had none

@@ -13,6 +13,13 @@ def check_size(instance: Instance) -> None:
     """Refuse a city that is too large."""
     _check(instance.zones.ids, MAX_ZONES, "zones", "Group them into larger zones, in connectors.csv")
     _check(instance.nodes.ids, MAX_NODES, "nodes", "Merge nearby stops, or cut the city down")
+    if (micro := instance.microzones) and (micro.origins > 0).sum() * (
+        micro.destinations > 0
+    ).sum() > MAX_ZONES**2:
+        raise TndpError(
+            f"The microzones make over {MAX_ZONES**2:,} pairs of origin and destination. Give `destinations`"
+            " to fewer rows of microzones.csv, as `tndp refine` does."
+        )
 
 
 def check_plan_size(plan: Sized) -> None:

@@ -95,6 +95,21 @@ class Connectors:
 
 
 @dataclass(frozen=True, eq=False)
+class Microzones:
+    """Places within zones, each a walk of `minutes` from one node.
+
+    A zone's trips start and end at them in proportion to `origins` and `destinations`. A zone that has none
+    keeps its connectors.
+    """
+
+    zone: Indices
+    node: Indices
+    minutes: Floats
+    origins: Floats
+    destinations: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Demand:
     """Trips an hour between zones, one entry for a pair."""
 
@@ -143,6 +158,7 @@ class Instance:
     keep_restricted: bool = False
     # The points that a line passes between two nodes, by (tail, head). A pair that has none is straight.
     bends: Mapping[tuple[int, int], Floats] = field(default_factory=dict)
+    microzones: Microzones | None = None
 
     @property
     def fixed_lines(self) -> tuple[Line, ...]:

@@ -50,7 +50,7 @@ class Neighbourhood:
 
     def __init__(self, instance: Instance, config: Config, search: SearchSettings = DEFAULT_SEARCH) -> None:
         self.rules, self.search = Rules(instance, config.design), search
-        self.evaluator = Evaluator(instance, config.model)
+        self.evaluator = Evaluator(instance, config.model, uncut=True)
         today = assess(self.evaluator, self.rules.today)
         self.brief = Brief(instance, config.design, search, self.rules, today, self.evaluator.total_trips)
         self.constraints = Constraints(self.brief)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from tndp.measures.resources import resources
 from tndp.model import Direction
@@ -46,21 +47,28 @@ class Robustness(NamedTuple):
 
 def check_gain(before: Alternative, after: Alternative, seed: int) -> Robustness:
     """A trip's cost does not depend on the demand, so one assignment of each network serves every draw."""
-    instance, evaluator, costs = before.instance, before.evaluator, (before.trip_costs, after.trip_costs)
-    demand = instance.demand
-    trips = demand.trips * (demand.origin != demand.destination)
+    evaluator = before.evaluator
+    trips, zone, zones = evaluator.trips, evaluator.centroids.zone, evaluator.centroids.zones
+    # Rows are summed by block and zone first, as microzones make very many.
+    block = np.repeat(np.arange(len(trips.destination)), np.diff(trips.start))
+    pairs, pair = np.unique(block * zones + zone[trips.origin], return_inverse=True)
+    summing = csr_array((np.ones(len(pair), np.float32), (pair, np.arange(len(pair)))))
+    riders, *costs = (
+        summing @ (trips.riders * each) for each in (np.float32(1), before.trip_costs, after.trip_costs)
+    )
 
-    def scored(weights: np.ndarray) -> Scored:
-        return Scored(*(float((cost * weights).sum() / weights.sum()) for cost in costs))
+    def scored(out: np.ndarray, to: np.ndarray) -> Scored:
+        weights = out[pairs % zones, None] * to[zone[trips.destination]][pairs // zones]
+        return Scored(*(float((cost * weights).sum() / (riders * weights).sum()) for cost in costs))
 
-    factors = np.random.default_rng(seed).uniform(1 - NOISE, 1 + NOISE, (DRAWS, 2, len(instance.zones.ids)))
+    factors = np.random.default_rng(seed).uniform(1 - NOISE, 1 + NOISE, (DRAWS, 2, zones))
     slow = [
         tuple(replace(x, directions=tuple(map(_slowed, x.directions))) for x in plan)
         for plan in (before.lines, after.lines)
     ]
     return Robustness(
-        scored(trips),
-        tuple(scored(trips * out[demand.origin] * to[demand.destination]) for out, to in factors),
+        Scored(before.evaluation.trip_minutes, after.evaluation.trip_minutes),
+        tuple(scored(out, to) for out, to in factors),
         Scored(*(evaluator.evaluate(plan, keep_frequencies=True).trip_minutes for plan in slow)),
         (resources(slow[0]).bus_hours, resources(slow[1]).bus_hours),
     )

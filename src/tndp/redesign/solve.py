@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import fields
 from typing import Any
 
 import joblib
@@ -64,9 +65,17 @@ def find_design(
 def fingerprint(instance: Instance, config: Config) -> dict[str, Any]:
     """All that a search's course depends on."""
     digest = hashlib.sha256(repr((instance.lines, instance.nodes.geographic)).encode())
-    for part in (instance.nodes, instance.links, instance.zones, instance.connectors, instance.demand):
-        for name in part.__dataclass_fields__:
-            if isinstance(values := getattr(part, name), np.ndarray):
+    parts = (
+        instance.nodes,
+        instance.links,
+        instance.zones,
+        instance.connectors,
+        instance.demand,
+        instance.microzones,
+    )
+    for part in filter(None, parts):
+        for values in (getattr(part, field.name) for field in fields(part)):  # type: ignore[arg-type]
+            if isinstance(values, np.ndarray):
                 digest.update(values.tobytes())
     wanted: Any = {"model": True, "routes": {"max_detour"}, "design": True}
     settings = config.model_dump(mode="json", include=wanted, exclude={"design": {"cores", "budgets"}})

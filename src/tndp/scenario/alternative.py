@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tndp.assignment.hyperpaths import Hyperpaths
+from tndp.assignment.lanes import Rows
 from tndp.measures.accessibility import Access, Accessibility
 from tndp.measures.crowding import Crowded, assign_crowded
 from tndp.measures.evaluator import Evaluator
@@ -15,8 +17,6 @@ from tndp.measures.resources import resources
 from tndp.measures.results import Evaluation, Terms
 from tndp.model import Instance, Line, Plan
 from tndp.model.config import ModelSettings
-from tndp.model.instance import Floats
-from tndp.scenario.trips import trip_costs
 
 
 class TripParts(NamedTuple):
@@ -69,15 +69,19 @@ class Alternative:
     accessibility: Accessibility
 
     @cached_property
-    def evaluation(self) -> Evaluation:
-        """Its costs and loads."""
-        return self.evaluator.evaluate(self.lines, keep_frequencies=True)
+    def hyperpaths(self) -> Hyperpaths:
+        """The settled assignment that the other measures read."""
+        return self.evaluator.hyperpaths(self.lines, keep=True)
 
     @cached_property
-    def trip_costs(self) -> Floats:
-        """The generalised cost of each entry of the demand."""
-        evaluator = self.evaluator
-        return trip_costs(self.instance, evaluator.skims(self.lines), evaluator.model.unsatisfied_penalty)
+    def evaluation(self) -> Evaluation:
+        """Its costs and loads."""
+        return self.evaluator.evaluate_on(self.hyperpaths, self.lines)
+
+    @cached_property
+    def trip_costs(self) -> Rows:
+        """The generalised cost of each trip, laid out as the evaluator's `trips`."""
+        return self.evaluator.trip_costs(self.hyperpaths)
 
     @cached_property
     def access(self) -> Access:

@@ -53,7 +53,7 @@ def compare_alternatives(
     """Compare two networks of one scenario."""
     model, city = config.model, second.instance
     before, after = first.side(crowding=crowding), second.side(crowding=crowding)
-    trips = count_trip_changes(city, first.trip_costs, second.trip_costs)
+    trips = count_trip_changes(second.evaluator, first.trip_costs, second.trip_costs)
     counts, stops = counts_by_zone(city), stop_table(before, after)
     line_changes = tuple(match_lines(before.lines, after.lines))
     shares, lines = trips.shares(), line_table(before, after, line_changes, model)

@@ -22,7 +22,7 @@ class Scenario:
 
     def __init__(self, instance: Instance, config: Config) -> None:
         self.instance, self.config = instance, config
-        self.evaluator = Evaluator(instance, config.model)
+        self.evaluator = Evaluator(instance, config.model, uncut=True)
         self._accessibility = Accessibility(instance, config.model)
 
     @cached_property

@@ -1,15 +1,15 @@
-"""Which trips gain and which lose, from the cost of every pair of zones in both networks."""
+"""Which trips gain and which lose, from the cost of every trip in both networks."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tndp.model import Instance
+from tndp.assignment.lanes import Rows
+from tndp.measures.evaluator import Evaluator
 from tndp.model.instance import Floats
 
 THRESHOLDS = (2, 5, 10)
@@ -17,8 +17,6 @@ THRESHOLDS = (2, 5, 10)
 
 # Costs are float32: a change of exactly two minutes must not count as over two.
 _ROUNDING = 1e-3
-
-Skims = Iterable[tuple[NDArray[np.intp], Floats]]
 
 
 class Shares(NamedTuple):
@@ -57,14 +55,13 @@ class TripChanges:
         )
 
 
-def count_trip_changes(instance: Instance, old: Floats, new: Floats) -> TripChanges:
+def count_trip_changes(evaluator: Evaluator, old: Rows, new: Rows) -> TripChanges:
     """Set the `trip_costs` of two networks against each other."""
-    demand, zones = instance.demand, len(instance.zones.ids)
-    change = new - old
-    trips = demand.trips * (demand.origin != demand.destination)
+    trips, change, centroids = evaluator.trips.riders, new - old, evaluator.centroids
 
-    def by_origin(values: Floats) -> Floats:
-        return np.bincount(demand.origin, values, zones).astype(float)
+    def by_origin(values: NDArray) -> Floats:
+        rows = values.sum(axis=1, dtype=float)
+        return np.bincount(centroids.zone[evaluator.trips.origin], rows, centroids.zones).astype(float)
 
     return TripChanges(
         trips=by_origin(trips),
@@ -73,19 +70,6 @@ def count_trip_changes(instance: Instance, old: Floats, new: Floats) -> TripChan
         minutes=by_origin(trips * change),
         before=by_origin(trips * old),
     )
-
-
-def trip_costs(instance: Instance, skims: Skims, unserved: float) -> Floats:
-    """The cost of each entry of the demand. One block of the matrix is held at a time."""
-    demand = instance.demand
-    order = np.argsort(demand.destination, kind="stable")
-    starts = np.searchsorted(demand.destination[order], np.arange(len(instance.zones.ids) + 1))
-    costs = np.zeros(len(order))
-    for destinations, minutes in skims:
-        for column, zone in enumerate(destinations):
-            entries = order[starts[zone] : starts[zone + 1]]
-            costs[entries] = minutes[demand.origin[entries], column]
-    return np.where(np.isfinite(costs), costs, unserved)
 
 
 def shares_by_group(changes: TripChanges, counts: dict[str, Floats]) -> dict[str, Shares]:

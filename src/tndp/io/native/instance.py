@@ -15,9 +15,11 @@ from tndp.io.native.optional_tables import (
     is_people_file,
     read_bends,
     read_merged_stops,
+    read_microzones,
     read_people,
     write_bends,
     write_merged_stops,
+    write_microzones,
     write_people,
 )
 from tndp.io.tables.encoding import read_text
@@ -28,7 +30,7 @@ from tndp.model import Instance, Line
 FORMAT_VERSION = 1
 DEMAND_KINDS = ("observed", "modelled", "generated")
 FILES = ("nodes.csv", "links.csv", "zones.csv", "connectors.csv", "demand.csv", "lines.csv", "instance.yaml")
-OPTIONAL_FILES = ("people.csv", "merged_stops.csv", "bends.csv")
+OPTIONAL_FILES = ("people.csv", "merged_stops.csv", "bends.csv", "microzones.csv")
 _IMPORT_KEYS = ("date", "window", "keep_restricted")
 _KEYS = ("format_version", "name", "credits", "demand", "warnings", *_IMPORT_KEYS)
 
@@ -74,6 +76,9 @@ def parse_instance(folder: Path, findings: Findings) -> Instance | None:
             about["merged_stops"] = read_merged_stops(files["merged_stops"], nodes, findings)
     if nodes and files["bends"].exists():
         about["bends"] = read_bends(files["bends"], nodes, findings)
+    if nodes and zoning and files["microzones"].exists():
+        with findings.collect():
+            about["microzones"] = read_microzones(files["microzones"], nodes, zoning[0], findings)
     if findings.errors or not (nodes and links and zoning and demand):
         return None
     return Instance(nodes, links, *zoning, demand, lines, people=people, **about)
@@ -147,10 +152,11 @@ def _read_yaml(path: Path) -> dict[str, Any]:
 def write_instance(instance: Instance, folder: Path) -> None:
     """Write all of an instance's files or none. Other files in the folder stay as they are."""
     people = ["people.csv"] if instance.people or is_people_file(Path(folder, "people.csv")) else []
-    with atomic_files(Path(folder), [*FILES, *people, "merged_stops.csv", "bends.csv"]) as scratch:
+    with atomic_files(Path(folder), [*FILES, *people, *OPTIONAL_FILES[1:]]) as scratch:
         write_people(instance, scratch / "people.csv")
         write_merged_stops(instance, scratch / "merged_stops.csv")
         write_bends(instance, scratch / "bends.csv")
+        write_microzones(instance, scratch / "microzones.csv")
         _write_streets(instance, scratch)
         _write_zones(instance, scratch)
         write_lines(instance.lines, instance, scratch / "lines.csv")

@@ -2,6 +2,7 @@
 
 people.csv has residents, jobs and further counts, at places that may be finer than the zones.
 merged_stops.csv has the stops that became part of another stop's node, so that plans may still name them.
+microzones.csv has the places within each zone at which its trips start and end.
 bends.csv has the points that a line passes between two nodes. Only maps and exports rely on them.
 """
 
@@ -18,7 +19,7 @@ from tndp.io.native.instance_tables import DEGREES, coordinate_columns, read_coo
 from tndp.io.tables.findings import Findings
 from tndp.io.tables.numbers import parse_number
 from tndp.io.tables.table import Table, read_table, write_table
-from tndp.model import Instance, MergedStop, Nodes, People, Zones
+from tndp.model import Instance, MergedStop, Microzones, Nodes, People, Zones
 from tndp.model.instance import Floats
 
 PLACE_COLUMNS = ("zone", "id", "name", "lon", "lat", "x", "y")
@@ -120,3 +121,33 @@ def write_bends(instance: Instance, path: Path) -> None:
         ids = instance.nodes.ids
         rows = ((ids[a], ids[b], *at) for (a, b), points in instance.bends.items() for at in points.tolist())
         write_table(path, ("from", "to", *coordinate_columns(instance.nodes.geographic)), rows)
+
+
+_MICROZONE_COLUMNS = ("zone", "node", "minutes", "origins", "destinations")
+
+
+def read_microzones(path: Path, nodes: Nodes, zones: Zones, findings: Findings) -> Microzones | None:
+    """Shares are relative within a zone, so counts of people serve as well as fractions."""
+    table = read_table(path, _MICROZONE_COLUMNS, findings=findings)
+    index = {zone: position for position, zone in enumerate(zones.ids)}
+    zone = table.positions("zone", index, "zone", "zones.csv")
+    node = table.positions("node", nodes.index, "node", "nodes.csv")
+    shares = {name: table.numbers(name, blank=0.0) for name in _MICROZONE_COLUMNS[3:]}
+    named, first = np.unique(zone, return_index=True)
+    for name, values in shares.items():
+        totals = np.bincount(np.searchsorted(named, zone), values, len(named))
+        for row in first[(totals == 0) & (named >= 0)].tolist():
+            problem = f"the `{name}` of zone {quoted(zones.ids[zone[row]])} sum to 0"
+            table.error(row, problem, "Give one of its rows a share above 0, or remove its rows")
+    return Microzones(zone, node, table.numbers("minutes"), **shares) if len(table) else None
+
+
+def write_microzones(instance: Instance, path: Path) -> None:
+    """Write them, if there are any."""
+    if places := instance.microzones:
+        ids = (
+            np.array(instance.zones.ids, object)[places.zone],
+            np.array(instance.nodes.ids, object)[places.node],
+        )
+        columns = (each.tolist() for each in (*ids, places.minutes, places.origins, places.destinations))
+        write_table(path, _MICROZONE_COLUMNS, zip(*columns, strict=True))

@@ -39,7 +39,7 @@ def write_zones(designs: Sequence[tuple[Instance, Path]], model: ModelSettings, 
             for own, folder in designs
             if (folder / PLAN).exists()
         ]
-        evaluator = Evaluator(city, model)
+        evaluator = Evaluator(city, model, uncut=True)
         today = evaluator.evaluate(city.existing, keep_frequencies=True)
         for made_for, plan in [("today", city.existing), *plans]:
             found = today if made_for == "today" else evaluator.evaluate(plan, keep_frequencies=True)
