@@ -34,7 +34,7 @@ def textbook_minutes(town, plan, model=MODEL):
         trip = Demand(np.array([origin]), np.array([destination]), np.ones(1))
         found = reference.assign(replace(town, demand=trip), (*plan, *town.fixed_lines), model)
         hours = 2 * found["access_hours"] + 1.5 * found["waiting_hours"] + found["in_vehicle_hours"]
-        return 60 * hours + 5 * found["transfers"] + 70 * found["unsatisfied"]
+        return 60 * hours + 5 * found["transfers"] + model.unsatisfied_penalty * found["unsatisfied"]
 
     return np.array([cost(*pair) for pair in zip(town.demand.origin, town.demand.destination, strict=True)])
 
