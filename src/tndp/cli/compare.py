@@ -66,6 +66,7 @@ def print_findings(found: Comparison, notes: Sequence[str], out: Path) -> None:
     from tndp.report.comparison.sentences import cautions, findings, glossary
 
     sections = {
+        "Read this first": found.alerts,
         f"Before: {found.before.name}. After: {found.after.name}.": [f.sentence for f in findings(found)],
         "Words": glossary(found),
         "About the plan": notes,

@@ -23,6 +23,7 @@ class Comparison:
 
     `shares` is None with no demand. `lines` has a row for each of `line_changes`. `warnings` say why a figure
     may mislead, `missing` which measures the data do not allow, and `notes` how the plans were read.
+    `alerts` must be read before any figure: they open the page and the command's output.
     """
 
     config: Config
@@ -40,6 +41,7 @@ class Comparison:
     warnings: tuple[str, ...]
     missing: tuple[str, ...]
     notes: tuple[str, ...] = ()
+    alerts: tuple[str, ...] = ()
 
     @property
     def instance(self) -> Instance:

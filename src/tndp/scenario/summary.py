@@ -27,6 +27,7 @@ def summarise(comparison: Comparison) -> dict[str, Any]:
         "stops_by_change": _tally(comparison.stops.change),
         "lines_by_change": _tally(lines.change[~lines.fixed.astype(bool)]),
         "gain_survives_crowding": gain_survives(comparison),
+        "alerts": comparison.alerts,
         "warnings": [*city.warnings, *comparison.warnings],
         "missing": comparison.missing,
         "notes": comparison.notes,
