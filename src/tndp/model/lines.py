@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import math
+import re
 import struct
 from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
@@ -117,3 +118,10 @@ def distinct_names(names: Iterable[str]) -> list[str]:
         seen.add(name)
         result.append(name)
     return result
+
+
+def routes_of(name: str) -> list[str]:
+    """A line's name without its `~2`, then the routes that it joins if it is `1+14` or `4A/4B`."""
+    whole = re.sub(r"~\d+$", "", name)
+    parts = [part for part in re.split(r"[+/]", whole) if part]
+    return [whole, *dict.fromkeys(parts)] if len(parts) > 1 else [whole]
