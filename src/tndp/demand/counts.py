@@ -21,7 +21,7 @@ from tndp.model.lines import routes_of
 
 
 def count_matrix(counts: Counts, lines: Sequence[Line]) -> csr_array:
-    """The matrix for which modelled counts = matrix @ flows. An observation that no line passes has no entry."""
+    """Modelled counts = this matrix @ flows. An observation that no line passes has no entry."""
     calls = sum(len(direction.stops) for line in lines for direction in line.directions)
     keys = list(zip(counts.route.tolist(), counts.direction.tolist(), counts.node.tolist(), strict=True))
     observed = defaultdict(list)
