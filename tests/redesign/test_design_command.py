@@ -50,7 +50,7 @@ def test_the_summary_gives_the_figures_of_the_lines_written(city, designed):
 
 def test_two_cores_give_the_same_bytes(city, designed, tmp_path, capsys):
     status, said = run_tndp(capsys, "design", city, "--out", tmp_path / "two", *QUICK, "--cores", 2)
-    assert status == 0 and "300 of 300 moves" in said and "other patterns of demand" in said
+    assert status == 0 and "300 of 300 moves" in said and "does not show" in said and "tested" not in said
     assert contents(tmp_path / "two") == contents(designed)
     assert [file.name for file in tmp_path.iterdir()] == ["two"]
 

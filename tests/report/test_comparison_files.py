@@ -113,17 +113,18 @@ def test_more_jobs_in_reach_do_not_hide_the_residents_who_lose_their_bus():
     instance = town()
     counts = {"population": np.array([900.0, 0, 0, 950, 0, 0]), "jobs": np.array([0, 500.0, 500, 1, 0, 0])}
     instance = replace(instance, people=People(instance.zones.coordinates, np.arange(6), counts))
-    last = findings(tndp.compare(instance, [bus(instance, "North", [0, 1, 2], 4)]))[-1]
-    assert (last.figure, last.tone) == ("−50", "loss")
-    assert "more)" in last.sentence
+    found = findings(tndp.compare(instance, [bus(instance, "North", [0, 1, 2], 4)]))
+    assert "more)" in next(each for each in found["Overall"] if each.label == "jobs in reach").sentence
+    # 900 others gain a service.
+    assert ("950", "residents lose service") in [each[:2] for each in found["Who loses"]]
 
 
 def test_a_change_within_the_error_of_crowding_is_not_called():
     instance = town()
     found = tndp.compare(instance, [instance.existing[0].with_frequency(6.1)], crowding=True)
-    assert "The gain survives crowding" in findings(found)[0].sentence
+    assert "The gain survives crowding" in findings(found)["Overall"][0].sentence
     rough = replace(found, after=replace(found.after, crowded=replace(found.after.crowded, drift=0.05)))
-    assert "too close to call" in findings(rough)[0].sentence
+    assert "too close to call" in findings(rough)["Overall"][0].sentence
 
 
 def test_a_rerun_gives_the_same_bytes_and_a_failure_changes_nothing(compare, tmp_path, monkeypatch):

@@ -45,8 +45,8 @@ def test_a_reader_finds_who_loses(open_comparison, width, geographic):
         replace(town(geographic=geographic), warnings=("The zones end at the river.",)), width
     )
     assert page.evaluate("document.documentElement.scrollWidth") <= width
-    assert page.locator("#findings strong").all_inner_texts()[:5] == ["−63.5%", "−1", "11%", "+417.6%", "3"]
-    assert page.locator("#findings li").count() == 6
+    figures = ["+417.6%", "200", "1", "3", "−63.5%", "11%"]
+    assert page.locator("#findings strong").all_inner_texts()[:6] == figures
     assert not re.search(r"objective|re-set|NaN|undefined|null", page.inner_text("body"))
     assert re.search("demand is modelled.*zones end at the river", page.inner_text("#cautions"), re.DOTALL)
     assert page.locator("tr", has_text="Lose more than 10").locator("td").all_inner_texts() == ["11%", "100%"]

@@ -67,11 +67,12 @@ def print_findings(found: Comparison, notes: Sequence[str], out: Path) -> None:
 
     sections = {
         "Read this first": found.alerts,
-        f"Before: {found.before.name}. After: {found.after.name}.": [f.sentence for f in findings(found)],
+        **{heading: [each.sentence for each in group] for heading, group in findings(found).items()},
         "Words": glossary(found),
         "About the plan": notes,
         "Read with care": [*cautions(found), *found.missing],
     }
+    print(f"Before: {found.before.name}. After: {found.after.name}.")
     for title, sentences in sections.items():
         if sentences:
             print("\n  ".join([title, *sentences]))

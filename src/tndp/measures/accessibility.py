@@ -38,13 +38,15 @@ class GroupAccess:
 class Access:
     """`groups` start with all residents. `jobs` are the city's, and `zone_jobs` those in reach of each zone.
 
-    `missing` says which measures could not be taken, and why.
+    `missing` says which measures could not be taken, and why. `near` says which places of the instance's
+    people lie near any service (row 0), and near a frequent one (row 1).
     """
 
     groups: tuple[GroupAccess, ...]
     jobs: float | None
     zone_jobs: Floats | None
     missing: tuple[str, ...]
+    near: NDArray[np.bool_] | None = None
 
 
 class Accessibility:
@@ -84,7 +86,8 @@ class Accessibility:
             for name, count in [("residents", residents), *counts.items()]
             if count is not None
         )
-        return Access(groups, None if jobs is None else float(jobs.sum()), zone_jobs, missing)
+        near = np.array([near_any, near_frequent])
+        return Access(groups, None if jobs is None else float(jobs.sum()), zone_jobs, missing, near)
 
     @cached_property
     def _by_the_clock(self) -> Evaluator:

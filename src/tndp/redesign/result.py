@@ -31,7 +31,7 @@ class Design:
 
     @property
     def gain_range(self) -> tuple[float, float]:
-        """The least and the greatest gain on other demand and on slower links."""
+        """The least and the greatest gain with noise in each zone's trips, and on slower links."""
         return self._robustness.gain_range
 
 

@@ -1,4 +1,7 @@
-"""Whether a gain rests on the details of the data: try other demand, and slower links."""
+"""How a gain varies with noise in each zone's trips, and with slower links.
+
+The noise averages out over the zones. It is no test of the demand: a gain that is not real passes it too.
+"""
 
 from __future__ import annotations
 

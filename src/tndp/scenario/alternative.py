@@ -17,6 +17,7 @@ from tndp.measures.resources import resources
 from tndp.measures.results import Evaluation, Terms
 from tndp.model import Instance, Line, Plan
 from tndp.model.config import ModelSettings
+from tndp.scenario.spreading import Spreading
 
 
 class TripParts(NamedTuple):
@@ -37,6 +38,7 @@ class Side:
     instance: Instance
     evaluation: Evaluation
     trip_minutes: float
+    spread_trip_minutes: float | None
     parts: TripParts
     bus_hours: float
     vehicle_km: float
@@ -67,6 +69,7 @@ class Alternative:
     lines: Plan
     evaluator: Evaluator
     accessibility: Accessibility
+    spreading: Spreading
 
     @cached_property
     def hyperpaths(self) -> Hyperpaths:
@@ -89,6 +92,11 @@ class Alternative:
         return self.accessibility.measure(self.lines, self.instance.fixed_lines)
 
     @cached_property
+    def spread_trip_minutes(self) -> float | None:
+        """The mean trip with each zone's trips spread over its stops; None if that is nothing new."""
+        return self.spreading.trip_minutes(self.lines, self.instance.fixed_lines)
+
+    @cached_property
     def crowded(self) -> Crowded:
         """The equilibrium with full vehicles."""
         return assign_crowded(self.evaluator, self.lines)
@@ -102,6 +110,7 @@ class Alternative:
             instance=self.instance,
             evaluation=evaluation,
             trip_minutes=evaluation.trip_minutes if trips else np.nan,
+            spread_trip_minutes=self.spread_trip_minutes if trips else None,
             parts=_parts(evaluation.terms, self.evaluator.model),
             bus_hours=needs.bus_hours,
             vehicle_km=needs.vehicle_km,

@@ -3,18 +3,24 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import pandas as pd
 
 from tndp.measures.coverage import REMOTE_KM, remote_needs, worst_zone
 from tndp.model import Instance
-from tndp.model.config import Config
+from tndp.model.config import Config, ModelSettings
 from tndp.network.changes import count_changes
 from tndp.scenario.alternative import Alternative, Side
 from tndp.scenario.lines import line_table
+from tndp.scenario.losses import Losses, find_losses
 from tndp.scenario.matching import LineChange, match_lines
 from tndp.scenario.places import counts_by_zone, stop_table, zone_table
+from tndp.scenario.spreading import disagree
 from tndp.scenario.trips import Shares, count_trip_changes, shares_by_group
+
+MANY_UNSERVED = 0.2
+"""With more than this share of the trips past the cut-off, the mean trip misleads."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +54,11 @@ class Comparison:
         """The city, with the fixed lines of the network after."""
         return self.after.instance
 
+    @cached_property
+    def losses(self) -> Losses:
+        """Who loses."""
+        return find_losses(self.before, self.after, self.zones, self.stops, self.lines)
+
 
 def compare_alternatives(
     first: Alternative, second: Alternative, config: Config, *, crowding: bool = False
@@ -60,6 +71,7 @@ def compare_alternatives(
     line_changes = tuple(match_lines(before.lines, after.lines))
     shares, lines = trips.shares(), line_table(before, after, line_changes, model)
     no_demand = "Trip times, gains, losses and crowding are missing: the instance has no trips between zones."
+    too_large = "The score with trips spread over each area's stops is missing: the city is too large for it."
     return Comparison(
         config=config,
         before=before,
@@ -74,11 +86,42 @@ def compare_alternatives(
         lines=lines,
         line_changes=line_changes,
         warnings=(
+            *_spread_differs(before, after),
+            *_low_cut_off(before, model),
             *_unseen_cuts(first, stops),
             *(_crowding_notes(before, after) if crowding else _overloads(lines)),
         ),
-        missing=(*([] if shares else [no_demand]), *after.access.missing),
+        missing=(
+            *[no_demand] * (not shares),
+            *[too_large] * second.spreading.too_large,
+            *after.access.missing,
+        ),
     )
+
+
+def _spread_differs(before: Side, after: Side) -> list[str]:
+    if not (before.spread_trip_minutes and after.spread_trip_minutes and before.trip_minutes):
+        return []
+    change = after.trip_minutes / before.trip_minutes - 1
+    spread = after.spread_trip_minutes / before.spread_trip_minutes - 1
+    if not disagree(change, spread):
+        return []
+    return [
+        "The result depends on where in each area trips start and end: the average trip changes by"
+        f" {change:+.1%} with them at a few points, as in the data, and by {spread:+.1%} with them spread"
+        " over the area's stops. To design and compare with trips spread, run `tndp refine` on the instance."
+    ]
+
+
+def _low_cut_off(before: Side, model: ModelSettings) -> list[str]:
+    terms = before.evaluation.terms
+    if terms.unsatisfied <= MANY_UNSERVED * terms.trips:
+        return []
+    return [
+        f"The cut-off of {model.unsatisfied_penalty:g} minutes may be too low for this city: every longer"
+        " trip counts as that long, whatever the plan does to it. To count them, raise"
+        " `model.unsatisfied_penalty`."
+    ]
 
 
 def _unseen_cuts(before: Alternative, stops: pd.DataFrame) -> list[str]:
@@ -114,7 +157,7 @@ def _crowding_notes(before: Side, after: Side) -> list[str]:
     notes = list(dict.fromkeys((*old.notes, *new.notes)))
     if not (old.converged and new.converged):
         notes.append(
-            f"Some buses run so full that the figures with crowding are rough: the calculation left a gap of "
+            "Some buses run so full that the figures with crowding are rough: the calculation left a gap of "
             f"{old.gap:.1%} before and {new.gap:.1%} after. The average trip was steady within "
             f"{max(old.drift, new.drift):.2%}. More model.crowding_rounds narrow both."
         )

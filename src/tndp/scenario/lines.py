@@ -12,6 +12,7 @@ from tndp.measures.resources import resources
 from tndp.model import Line
 from tndp.model.config import ModelSettings
 from tndp.scenario.alternative import Side
+from tndp.scenario.cuts import service_cuts
 from tndp.scenario.matching import LineChange
 from tndp.scenario.places import stop_names
 
@@ -47,7 +48,11 @@ def line_table(
                 row |= {f"{name}_{side}": value for name, value in figures[position].items()}
         rows.append(row)
     numbers = [f"{name}_{side}" for name in _FIGURES for side in sides]
-    return pd.DataFrame(rows, columns=[*_WORDS, *numbers]).astype(dict.fromkeys(numbers, float))
+    table = pd.DataFrame(rows, columns=[*_WORDS, *numbers]).astype(dict.fromkeys(numbers, float))
+    cuts = service_cuts(old_lines, new_lines, changes)
+    return table.assign(
+        service_lost=np.array([cut.share for cut in cuts], float), taken_over_by=[cut.heir for cut in cuts]
+    )
 
 
 def _figures(side: Side, model: ModelSettings) -> list[dict[str, float]]:

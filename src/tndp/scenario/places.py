@@ -93,6 +93,8 @@ def zone_table(before: Side, after: Side, changes: TripChanges, counts: dict[str
         "minutes_change": new - old,
         "uncut_minutes_before": before.evaluation._zone_uncut_minutes,
         "uncut_minutes_after": after.evaluation._zone_uncut_minutes,
+        "trips_served_before": changes.served,
+        "trips_lost": changes.lost,
     }
     trips = np.where(changes.trips > 0, changes.trips, np.nan)
     for name, sums in (("gain", changes.gain), ("lose", changes.lose)):

@@ -13,6 +13,7 @@ from tndp.network.sketch.edits import Sketch
 from tndp.network.sketch.request import Edit
 from tndp.scenario.alternative import Alternative
 from tndp.scenario.comparison import Comparison, compare_alternatives
+from tndp.scenario.spreading import Spreading
 
 TODAY, PLAN = "today's network", "the plan"
 
@@ -24,6 +25,7 @@ class Scenario:
         self.instance, self.config = instance, config
         self.evaluator = Evaluator(instance, config.model, uncut=True)
         self._accessibility = Accessibility(instance, config.model)
+        self._spreading = Spreading(instance, config.model)
 
     @cached_property
     def today(self) -> Alternative:
@@ -33,7 +35,8 @@ class Scenario:
     def alternative(self, lines: Sequence[Line], name: str = PLAN, *, whole: bool = False) -> Alternative:
         """A network of these lines. Fixed ones among them join the city's, or with `whole` replace them."""
         city, buses = self.instance._with_plan(lines, whole)
-        return Alternative(name, city, buses, self.evaluator.beside(city.fixed_lines), self._accessibility)
+        evaluator = self.evaluator.beside(city.fixed_lines)
+        return Alternative(name, city, buses, evaluator, self._accessibility, self._spreading)
 
     def edited(self, edits: Iterable[Edit], name: str = PLAN) -> Alternative:
         """Today's network after a planner's edits."""

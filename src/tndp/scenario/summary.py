@@ -17,6 +17,8 @@ def summarise(comparison: Comparison) -> dict[str, Any]:
     record = {
         "city": city.name,
         "demand": city.demand_kind or None,
+        "alerts": comparison.alerts,
+        "losses": _losses(comparison),
         "before": _side(comparison.before),
         "after": _side(comparison.after),
         "stops_kept": comparison.stops_kept,
@@ -27,7 +29,6 @@ def summarise(comparison: Comparison) -> dict[str, Any]:
         "stops_by_change": _tally(comparison.stops.change),
         "lines_by_change": _tally(lines.change[~lines.fixed.astype(bool)]),
         "gain_survives_crowding": gain_survives(comparison),
-        "alerts": comparison.alerts,
         "warnings": [*city.warnings, *comparison.warnings],
         "missing": comparison.missing,
         "notes": comparison.notes,
@@ -53,11 +54,26 @@ def finite(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def _losses(comparison: Comparison) -> dict[str, Any]:
+    found = comparison.losses
+    worst = found.areas[["zone", "near", "uncut_minutes_before", "uncut_minutes_after"]].head(1)
+    return {
+        "trips_lost": found.trips,
+        "worst_area": next(iter(worst.to_dict("records")), None),
+        "areas_over_10_percent": found.hard_hit_areas.zone.tolist(),
+        "areas_cut_off": found.cut_off_areas.zone.tolist(),
+        "lines_cut": [was or name for name, was in zip(found.lines.line, found.lines.was, strict=True)],
+        "stops_thinned": len(found.thinned_stops),
+        "people": {name: lost._asdict() for name, lost in found.people.items()},
+    }
+
+
 def _side(side: Side) -> dict[str, Any]:
     crowded = side.crowded
     return {
         "name": side.name,
         "trip_minutes": side.trip_minutes,
+        "spread_trip_minutes": side.spread_trip_minutes,
         "bus_hours": side.bus_hours,
         "vehicle_km": side.vehicle_km,
         "buses": side.buses,

@@ -33,9 +33,14 @@ class Shares(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class TripChanges:
-    """Sums by zone of origin. `gain` and `lose` are trips, with a row for each threshold."""
+    """Sums by zone of origin. `gain` and `lose` are trips, with a row for each threshold.
+
+    `served` are the trips within the cut-off before, and `lost` those of them that are past it after.
+    """
 
     trips: Floats
+    served: Floats
+    lost: Floats
     gain: Floats
     lose: Floats
     minutes: Floats
@@ -63,8 +68,11 @@ def count_trip_changes(evaluator: Evaluator, old: Rows, new: Rows) -> TripChange
         rows = values.sum(axis=1, dtype=float)
         return np.bincount(centroids.zone[evaluator.trips.origin], rows, centroids.zones).astype(float)
 
+    cap = np.float32(evaluator.model.unsatisfied_penalty)
     return TripChanges(
         trips=by_origin(trips),
+        served=by_origin(trips * (old != cap)),
+        lost=by_origin(trips * ((old != cap) & (new == cap))),
         gain=np.array([by_origin(trips * (change < -limit - _ROUNDING)) for limit in THRESHOLDS]),
         lose=np.array([by_origin(trips * (change > limit + _ROUNDING)) for limit in THRESHOLDS]),
         minutes=by_origin(trips * change),

@@ -32,8 +32,7 @@ def page_data(comparison: Comparison) -> dict[str, Any]:
         "names": stop_names(city.nodes),
         "bends": {f"{a},{b}": _on_map(city.nodes, points) for (a, b), points in bends.items()},
         "networks": {"before": _network(comparison.before), "after": _network(comparison.after)},
-        "zones": _columns(comparison.zones.filter(regex="^(zone|near|trips|minutes_.*|(gain|lose)_over_2)$"))
-        | {"cell": _cells(city)},
+        "zones": _columns(_areas(comparison)) | {"cell": _cells(city)},
         "stops": _columns(comparison.stops.drop(columns=_POSITION, errors="ignore"))
         | {"node": comparison.stops.index.tolist()},
         "lines": _columns(lines)
@@ -42,6 +41,18 @@ def page_data(comparison: Comparison) -> dict[str, Any]:
             for key in ("before", "after", "added", "dropped")
         },
     }
+
+
+def _areas(comparison: Comparison) -> pd.DataFrame:
+    """The page's minutes are without the cut-off, which would hide the greatest losses."""
+    zones = comparison.zones
+    old, new = zones.uncut_minutes_before, zones.uncut_minutes_after
+    return zones[["zone", "near", "trips", "trips_lost", "gain_over_2", "lose_over_2"]].assign(
+        minutes_before=old,
+        minutes_after=new,
+        minutes_change=new - old,
+        cut_off=zones.index.isin(comparison.losses.cut_off_areas.index),
+    )
 
 
 def _on_map(nodes: Nodes, coordinates: Floats) -> list[list[float]]:

@@ -2,10 +2,19 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 from tndp.measures.accessibility import FREQUENT_MINUTES, JOB_MINUTES
-from tndp.report.comparison.words import differs, from_to, more_or_less, percent, relative, signed
+from tndp.measures.evaluator import HORIZON_MINUTES
+from tndp.report.comparison.losers import losses
+from tndp.report.comparison.words import (
+    Finding,
+    differs,
+    figure,
+    from_to,
+    more_or_less,
+    percent,
+    relative,
+    signed,
+)
 from tndp.scenario.comparison import Comparison
 from tndp.scenario.places import NEARBY_METRES
 from tndp.scenario.summary import gain_survives
@@ -17,26 +26,23 @@ _DEMAND = {
     "generated": "The demand is generated, not observed: these figures describe no real riders.",
     "": "The instance does not say whether its demand is observed or modelled.",
 }
-_NOTABLE_SHARE = 0.005
+_LINE_CHANGES = {
+    "dropped": "dropped",
+    "new": "new",
+    "rerouted": "rerouted",
+    "new headway": "more or less often",
+    "retimed": "quicker or slower",
+}
 
 
-class Finding(NamedTuple):
-    """A figure, what it counts, and its sentence. `tone` is gain, loss or empty."""
-
-    figure: str
-    label: str
-    sentence: str
-    tone: str = ""
-
-
-def findings(comparison: Comparison) -> list[Finding]:
-    """What riders gain, what that takes, and who loses: six at most."""
+def findings(comparison: Comparison) -> dict[str, list[Finding]]:
+    """By heading: first who loses, then what riders gain and what that takes."""
     if comparison.shares:
-        found = [_trip(comparison), _cost(comparison), _shares(comparison), _worst_area(comparison)]
+        overall = [_trip(comparison), _shares(comparison)]
     else:
-        found = [Finding("?", "trip time", "Trip times are unknown, as no trips were given.")]
-        found += [_cost(comparison), _lines(comparison), _thinned(comparison)]
-    return [*found, _stops(comparison), *_access(comparison)]
+        overall = [Finding("?", "trip time", "Trip times are unknown, as no trips were given.")]
+    overall += [*_access(comparison), _lines(comparison), _cost(comparison)]
+    return {"Who loses": losses(comparison), "Overall": overall}
 
 
 def glossary(comparison: Comparison) -> list[str]:
@@ -45,8 +51,10 @@ def glossary(comparison: Comparison) -> list[str]:
     if comparison.shares:
         waiting = "" if model.wait_weight == 1 else f", a minute's wait as {model.wait_weight:g}"
         found.append(
-            "Minutes as riders feel them run from door to door, and count a minute's walk as "
-            f"{model.walk_weight:g}{waiting} and a change of line as {model.transfer_penalty:g}."
+            "Minutes as riders feel them run from door to door, and count a minute's walk as"
+            f" {model.walk_weight:g}{waiting} and a change of line as {model.transfer_penalty:g}. The city's"
+            f" average counts a trip at {model.unsatisfied_penalty:g} minutes at most; an area's counts it in"
+            f" full, up to {max(HORIZON_MINUTES, model.unsatisfied_penalty):g}."
         )
     if comparison.after.access.groups:
         found.append(
@@ -72,11 +80,18 @@ def _trip(comparison: Comparison) -> Finding:
     old, new = before.trip_minutes, after.trip_minutes
     if f"{old:.2f}" == f"{new:.2f}":
         verb = "barely changes" if differs(old, new) else "does not change"
-        text = f"The average trip {verb}: {new:,.1f} minutes as riders feel them"
-        return Finding(relative(old, new), "trip time", f"{text}{_crowding(comparison)}.")
-    text = f"The average trip takes {more_or_less(old, new)} time, {from_to(old, new)} minutes"
-    text += " as riders feel them"
-    return Finding(relative(old, new), "trip time", f"{text}{_crowding(comparison)}.", _tone(new - old))
+        text, tone = f"The average trip {verb}: {new:,.1f} minutes", ""
+    else:
+        text = f"The average trip takes {more_or_less(old, new)} time, {from_to(old, new)} minutes"
+        tone = _tone(new - old)
+    text += f" as riders feel them{_crowding(comparison)}."
+    was, now = before.spread_trip_minutes, after.spread_trip_minutes
+    if was and now and (differs(was, now) or differs(old, new)):
+        change = more_or_less(was, now) if differs(was, now) else "the same"
+        text += f" With each area's trips spread over its stops, it takes {change} time."
+        # A gain that spreading undoes is not shown as one.
+        tone = tone if tone == _tone(now - was) else ""
+    return Finding(relative(old, new), "trip time", text, tone)
 
 
 def _crowding(comparison: Comparison) -> str:
@@ -105,7 +120,7 @@ def _cost(comparison: Comparison) -> Finding:
     buses = f"{abs(extra):,} {'more' if extra > 0 else 'fewer'}" if extra else "as many as before"
     buses = buses if before.buses else "none before"
     text = (
-        f"That needs {after.buses:,} bus{'es' * (after.buses != 1)} ({buses}), "
+        f"The network needs {after.buses:,} bus{'es' * (after.buses != 1)} ({buses}), "
         f"which in each hour run {after.vehicle_km:,.0f} km{change(before.vehicle_km, after.vehicle_km)} "
         f"and {after.bus_hours:,.{0 if after.bus_hours >= 100 else 1}f} bus-hours"
         f"{change(before.bus_hours, after.bus_hours)}."
@@ -125,58 +140,21 @@ def _shares(comparison: Comparison) -> Finding:
     text = f"{winners} more than 2 minutes, and {losers} that much"
     if lose[2]:
         text += f"; {f'{percent(lose[10])} lose' if lose[10] else 'none loses'} more than 10"
-    figure = percent(lose[2]).replace("under ", "<").replace("over ", ">")
-    return Finding(figure, "of trips lose", f"{text[0].upper()}{text[1:]}.", _tone(lose[2]))
-
-
-def _worst_area(comparison: Comparison) -> Finding:
-    zones = comparison.zones[comparison.zones.minutes_before > 0]
-    ratio = zones.minutes_after / zones.minutes_before
-    if zones.empty or ratio.max() < 1.0005:
-        return Finding("0", "areas lose", "In no area does the average trip take longer.")
-    worst = zones.loc[ratio.idxmax()]
-    old, new = worst.minutes_before, worst.minutes_after
-    place = f"around {worst.near}" if worst.near else f"zone {worst.zone}"
-    text = (
-        f"The area hit hardest is {place}, where the average trip takes {more_or_less(old, new, 'longer')}, "
-        f"{from_to(old, new)} minutes."
-    )
-    return Finding(relative(old, new), "worst area", text, "loss")
-
-
-def _stops(comparison: Comparison) -> Finding:
-    stops = comparison.stops
-    had, lost = (stops.buses_an_hour_before > 0).sum(), stops.change.str.startswith("lost").sum()
-    stranded, new = (stops.change == "lost, none nearby").sum(), (stops.change == "new").sum()
-    gained = f"{counted(new, 'stop')} with no bus get{'s' * int(new == 1)} one"
-    if not lost:
-        text = "No stop loses its bus" + (f", and {gained}" if new else "")
-        return Finding("0", "stops lost", f"{text}.")
-    near = f"other service within {NEARBY_METRES} m"
-    if lost == 1:
-        text = f"1 of {had:,} stops loses its bus, and has {'no ' * int(stranded)}{near}"
-    else:
-        rest = (
-            f"{stranded:,} of them {'has' if stranded == 1 else 'have'} no"
-            if stranded
-            else "all of them have"
-        )
-        text = f"{lost:,} of {had:,} stops lose their bus, and {rest} {near}"
-    text += f"; {gained}." if new else "."
-    return Finding(f"{lost:,}", "stop lost" if lost == 1 else "stops lost", text, "loss")
-
-
-def _thinned(comparison: Comparison) -> Finding:
-    more, fewer = ((comparison.stops.change == kind).sum() for kind in ("more buses", "fewer buses"))
-    text = f"Buses come more often at {counted(more, 'stop')}, and less often at {fewer:,}."
-    return Finding(f"{fewer:,}", "stops with fewer buses", text, _tone(fewer))
+    return Finding(figure(lose[2]), "of trips lose", f"{text[0].upper()}{text[1:]}.", _tone(lose[2]))
 
 
 def _lines(comparison: Comparison) -> Finding:
-    kinds = comparison.lines.change
-    counts = [f"{count:,} {kind}" for kind, count in sorted(kinds[kinds != "same"].value_counts().items())]
+    kinds, stops = comparison.lines.change, comparison.stops.change
+    counts = [
+        f"{count:,} {words}" for kind, words in _LINE_CHANGES.items() if (count := (kinds == kind).sum())
+    ]
     text = f"The lines that change: {', '.join(counts)}." if counts else "No line changes."
-    return Finding(f"{(kinds != 'same').sum():,}", "lines change", text)
+    if more := stops.isin(["more buses", "new"]).sum():
+        new = (stops == "new").sum()
+        text += f" Buses come more often at {counted(more, 'stop')}"
+        text += f", of which {new:,} had none." if new else "."
+    changed = (kinds != "same").sum()
+    return Finding(f"{changed:,}", "line changes" if changed == 1 else "lines change", text)
 
 
 def _access(comparison: Comparison) -> list[Finding]:
@@ -202,8 +180,5 @@ def _access(comparison: Comparison) -> list[Finding]:
     jobs = more_or_less(was, now, less="fewer") if was else "none before"
     jobs = jobs if differs(was, now) else "as before"
     reach = f"The average resident can reach {now:,.0f} jobs in {JOB_MINUTES} minutes ({jobs})."
-    # A gain in the average must not hide the people who lose their service.
-    if -change >= _NOTABLE_SHARE * new.people:
-        return [coverage._replace(sentence=f"{homes} {reach}")]
     tone = _tone(round(1000 * (was - now) / (was or 1)))
     return [Finding(relative(was, now) or signed(now), "jobs in reach", f"{reach} {homes}", tone)]

@@ -2,9 +2,20 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 MINUS = "\N{MINUS SIGN}"
 # Less than this share of a figure is rounding, not change.
 _NOISE = 1e-7
+
+
+class Finding(NamedTuple):
+    """A figure, what it counts, and its sentence. `tone` is gain, loss or empty."""
+
+    figure: str
+    label: str
+    sentence: str
+    tone: str = ""
 
 
 def differs(before: float, after: float) -> bool:
@@ -19,6 +30,11 @@ def percent(share: float) -> str:
     if 0.9995 <= share < 1 - _NOISE:
         return "over 99.9%"
     return f"{share:.1%}" if 0 < share < 0.0995 or 0.99 < share < 0.9995 else f"{share:,.0%}"
+
+
+def figure(share: float) -> str:
+    """`percent`, short enough to stand as a finding's figure."""
+    return percent(share).replace("under ", "<").replace("over ", ">")
 
 
 def signed(value: float, digits: int = 0, unit: str = "") -> str:

@@ -14,9 +14,11 @@ def design_notes(design: Design) -> list[str]:
     """What the design was allowed, and how firm its gain is."""
     settings, check = design.comparison.config.design, design._robustness
     wishes = [
-        f"at most {settings.buses:,} buses"
-        if settings.buses
-        else f"at most {100 * settings.budget:g}% of today's bus-hours, km and buses",
+        (
+            f"at most {settings.buses:,} buses"
+            if settings.buses
+            else f"at most {100 * settings.budget:g}% of today's bus-hours, km and buses"
+        ),
         f"feeders within {settings.feeder_km:g} km of {settings.feeder}" if settings.feeder else "",
         "new headways only" if settings.frequencies_only else "",
         "" if settings.max_changes is None else f"at most {settings.max_changes:,} changed routes",
@@ -26,9 +28,13 @@ def design_notes(design: Design) -> list[str]:
     gains = [each.gain for each in check.other_demand]
     return [
         f"The design was asked for {'; '.join(filter(None, wishes))}.",
-        f"The result was tested. With {DRAWS} other patterns of demand, which the search did not see, the "
-        f"average trip takes from {_less(min(gains))} to {_less(max(gains))} time. With buses in both "
-        f"networks held to {TOP_SPEED:g} km/h between close stops, it takes {_less(check.slowed.gain)}.",
+        (
+            f"With the trips from and to each area scaled at random, in {DRAWS} ways, the average trip takes"
+            f" from {_less(min(gains))} to {_less(max(gains))} time. Such noise averages out, so this does"
+            " not show that the gain holds if the pattern of trips is wrong, or if they start elsewhere"
+            f" within each area. With buses in both networks held to {TOP_SPEED:g} km/h between close stops,"
+            f" the average trip takes {_less(check.slowed.gain)} time."
+        ),
     ]
 
 
