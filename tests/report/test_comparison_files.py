@@ -131,7 +131,7 @@ def test_a_rerun_gives_the_same_bytes_and_a_failure_changes_nothing(compare, tmp
     compare(town())
     (tmp_path / "out/mine.txt").write_text("my notes")
     first = contents(tmp_path / "out")
-    assert set(first) == {*outputs.FILES, "mine.txt"}
+    assert set(first) == {*outputs.FILES, "mine.txt", ".tndp-outputs.json"}
     compare(town())
     assert contents(tmp_path / "out") == first
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import zoneinfo
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 from tndp.errors import TndpError
 from tndp.io.geojson import write_geojson
 from tndp.io.gtfs.export import write_gtfs
+from tndp.io.outputs import Output
 from tndp.model import Instance, Plan
 from tndp.model.config import ModelSettings
 
@@ -20,8 +20,8 @@ def export_plan(
     plan: Plan,
     model: ModelSettings,
     *,
-    geojson: Path | None = None,
-    gtfs: Path | None = None,
+    geojson: Output | None = None,
+    gtfs: Output | None = None,
     timezone: str = "UTC",
     centre: tuple[float, float] | None = None,
 ) -> None:
@@ -30,14 +30,16 @@ def export_plan(
     if gtfs:
         if timezone != "UTC" and timezone not in zoneinfo.available_timezones():
             raise TndpError(f"unknown time zone {timezone!r}. Give a name such as Europe/Rome.")
-        write_gtfs(placed, (*plan, *instance.fixed_lines), gtfs, timezone)
+        with gtfs.writing() as scratch:
+            write_gtfs(placed, (*plan, *instance.fixed_lines), scratch, timezone)
     if geojson:
         # Only the loads need the kernel, which takes a while to load.
         from tndp.measures.evaluator import Evaluator
 
         result = Evaluator(instance, model).evaluate(plan, keep_frequencies=True)
         lines, loads = (*result.lines, *instance.fixed_lines), (*result.loads, *result.fixed_loads)
-        write_geojson(placed, lines, loads, geojson)
+        with geojson.writing() as scratch:
+            write_geojson(placed, lines, loads, scratch)
 
 
 def _on_the_globe(instance: Instance, centre: tuple[float, float] | None) -> Instance:

@@ -103,6 +103,7 @@ def compare(
     date: str | None = None,
     window: str | None = None,
     out: str | Path | None = None,
+    force: bool = False,
 ) -> Comparison:
     """Show who gains and who loses from a plan. Both networks run at their own frequencies.
 
@@ -115,22 +116,27 @@ def compare(
         date: A feed's day of service, as "2019-05-15". By default that of the city's import.
         window: A feed's hours, as "07:00-09:00". By default those of the city's import.
         out: A folder for the page, summary.json and the tables. None writes nothing.
+        force: Replace files in `out` that no comparison wrote, or that were edited since.
 
     Returns:
         A comparison: the figures `before` and `after`, and the tables `zones`, `stops` and `lines`.
 
     Raises:
-        TndpError: A plan cannot be read, or `out` holds a design or a search's results.
+        TndpError: A plan cannot be read, or a file in `out` would be lost.
     """
     # Here, so that the other functions do not wait for the readers of feeds and the writers of pages.
-    from tndp.report.comparison.outputs import check_replaceable, write_comparison
+    from tndp.io.outputs import Outputs
+    from tndp.report.comparison.outputs import FILES, write_comparison
     from tndp.scenario.sources import compare_sources
 
     config = config or Config()
-    found = compare_sources(instance, plan, against, config, crowding=crowding, date=date, window=window)
-    if out is not None:
-        check_replaceable(found, Path(out))
-        write_comparison(found, Path(out))
+    inputs = [Path(source) for source in (plan, against) if isinstance(source, str | Path)]
+    with Outputs("compare", inputs, force=force) as outputs:
+        folder = None if out is None else outputs.folder(Path(out), FILES)
+        found = compare_sources(instance, plan, against, config, crowding=crowding, date=date, window=window)
+        if folder:
+            with folder.writing() as scratch:
+                write_comparison(found, scratch)
     return found
 
 

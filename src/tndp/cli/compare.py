@@ -5,11 +5,13 @@ from __future__ import annotations
 import json
 import sys
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from tndp.cli.options import Force
 from tndp.errors import TndpError
 
 if TYPE_CHECKING:
@@ -37,21 +39,31 @@ def compare(
         Path | None, typer.Option(metavar="FILE", help="Also write the tables as one GeoPackage.")
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    force: Force = False,
 ) -> None:
     """Show who gains and who loses from a plan, and what it costs: a page, tables and map layers."""
     import tndp
-    from tndp.io.layers import write_geopackage
-    from tndp.report.comparison.outputs import layers
+    from tndp.io.geopackage import check_closed, layers_digest, write_geopackage
+    from tndp.io.outputs import Outputs
+    from tndp.report.comparison.outputs import FILES, TABLES, layers, write_comparison
     from tndp.scenario.summary import summarise
 
     if geopackage and (geopackage.suffix.lower() != ".gpkg" or geopackage.is_dir()):
         raise TndpError(f"--geopackage needs a file whose name ends in .gpkg, not {geopackage}.")
     settings, city = tndp.load_config(config), tndp.load_instance(instance)
-    found = tndp.compare(
-        city, plan, against=against, config=settings, crowding=crowding, date=date, window=window, out=out
-    )
-    if geopackage:
-        write_geopackage(layers(found), geopackage)
+    with Outputs("compare", [instance, plan, against, config], force=force) as outputs:
+        folder = outputs.folder(out, FILES)
+        if geopackage:
+            check_closed(geopackage)
+            package = outputs.file(geopackage, partial(layers_digest, TABLES))
+        found = tndp.compare(
+            city, plan, against=against, config=settings, crowding=crowding, date=date, window=window
+        )
+        with folder.writing() as scratch:
+            write_comparison(found, scratch)
+        if geopackage:
+            with package.writing() as scratch:
+                write_geopackage(layers(found), scratch, geopackage)
     if as_json:
         print(json.dumps(summarise(found), indent=2))
         for note in found.notes:

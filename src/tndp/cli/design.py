@@ -56,10 +56,12 @@ def design(
     """Design the best network for today's money, or for another budget. Run it again to resume."""
     import tndp
     from tndp.cli.compare import print_findings
-    from tndp.report.design.outputs import PLAN, design_notes
+    from tndp.io.outputs import spare_inputs
+    from tndp.report.design.outputs import FILES, PLAN, design_notes
     from tndp.runner.progress import logged
 
     settings, city = tndp.load_config(config), tndp.load_instance(instance)
+    spare_inputs([out / name for name in FILES], [config])
     with logged("design"):
         found = tndp.design(
             city,

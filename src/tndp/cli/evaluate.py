@@ -9,10 +9,11 @@ from typing import Annotated
 
 import typer
 
-from tndp.errors import TndpError
+from tndp.cli.options import Force
 
 
 def evaluate(
+    context: typer.Context,
     instance: Annotated[Path, typer.Argument(help="The instance folder.")],
     lines: Annotated[Path | None, typer.Option(help="Score these lines, not the existing network.")] = None,
     config: Annotated[Path | None, typer.Option(help="A config file with the keys to change.")] = None,
@@ -29,19 +30,19 @@ def evaluate(
         Path | None, typer.Option(help="Write the weighted minutes between all zones to a .csv or .omx file.")
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    force: Force = False,
 ) -> None:
     """Score a bus network: the objective and each of its terms, for one hour."""
     import tndp
-    from tndp.io.native.instance import FILES, OPTIONAL_FILES
+    from tndp.io.outputs import Outputs
     from tndp.io.skims import check_skims_path, write_skims
     from tndp.measures.crowding import assign_crowded
     from tndp.measures.evaluator import Evaluator
 
     if skims:
         check_skims_path(skims)
-        inputs = [lines, *(instance / name for name in (*FILES, *OPTIONAL_FILES))]
-        if skims.resolve() in [path.resolve() for path in inputs if path]:
-            raise TndpError(f"--skims would overwrite {skims}, which is an input. Choose another name.")
+        outputs = context.with_resource(Outputs("evaluate", [instance, lines, config], force=force))
+        skims_file = outputs.file(skims)
     model, city = tndp.load_config(config).model, tndp.load_instance(instance)
     city, plan = city._with_plan(tndp.load_plan(lines, city) if lines else city.existing)
     evaluator = Evaluator(city, model)
@@ -59,7 +60,8 @@ def evaluate(
             )
     if skims:
         effective = crowded.effective if crowded else None
-        write_skims(skims, city.zones.ids, evaluator.skims(evaluation.lines, effective))
+        with skims_file.writing() as scratch:
+            write_skims(scratch, city.zones.ids, evaluator.skims(evaluation.lines, effective))
     if as_json:
         print(json.dumps(terms, indent=2))
         sys.stderr.writelines(f"{note}\n" for note in notes)

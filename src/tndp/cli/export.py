@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from tndp.cli.options import Force
 from tndp.errors import TndpError
 
 
@@ -22,12 +23,14 @@ def export(
     centre: Annotated[
         tuple[float, float] | None, typer.Option(metavar="LON LAT", help="Where to put a city given in x,y.")
     ] = None,
+    force: Force = False,
 ) -> None:
     """Write a network, at its own frequencies and with the fixed lines, as GeoJSON, GTFS or both."""
     from tndp.api.export import export_plan
     from tndp.io.native.config_file import load_config
     from tndp.io.native.instance import read_instance
     from tndp.io.native.lines import read_lines
+    from tndp.io.outputs import Outputs
 
     targets = [path for path in (geojson, gtfs) if path]
     if not targets:
@@ -40,7 +43,9 @@ def export(
     city, plan = city._with_plan(read_lines(lines, city) if lines else city.existing)
     if not plan and not city.fixed_lines:
         raise TndpError(f"{lines or instance} has no lines to export. Give a plan with --lines FILE.")
-    export_plan(city, plan, model, geojson=geojson, gtfs=gtfs, timezone=timezone, centre=centre)
+    with Outputs("export", [instance, lines, config], force=force) as outputs:
+        layer, feed = (outputs.file(path) if path else None for path in (geojson, gtfs))
+        export_plan(city, plan, model, geojson=layer, gtfs=feed, timezone=timezone, centre=centre)
     print(
         f"Wrote {' and '.join(map(str, targets))}: {len(plan)} bus and {len(city.fixed_lines)} fixed lines."
     )

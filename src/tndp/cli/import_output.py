@@ -9,9 +9,10 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tndp.errors import TndpError
+import typer
 
 if TYPE_CHECKING:
+    from tndp.io.outputs import Output
     from tndp.io.summary import Summary
     from tndp.model import Instance
 
@@ -21,26 +22,31 @@ def named_folder(out: Path) -> Path:
     return out.resolve() if out.name in ("", "..") else out
 
 
-def protect_sources(sources: Iterable[Path | None], out: Path) -> None:
-    from tndp.io.native.instance import FILES, OPTIONAL_FILES
+def claim_instance(
+    context: typer.Context, out: Path, sources: Iterable[Path | None], force: bool, people: bool = False
+) -> Output:
+    """Refuse at once a folder where the import would lose a file, and hold it until the command ends."""
+    from tndp.io.native.instance import written_files
+    from tndp.io.outputs import Outputs
 
-    written = [(out / name).resolve() for name in (*FILES, *OPTIONAL_FILES)]
-    for source in filter(None, sources):
-        if source.resolve() in written:
-            raise TndpError(f"The import would overwrite {source}. Move it, or choose another --out.")
+    return context.with_resource(Outputs("import", sources, force=force)).folder(
+        out, written_files(out, people)
+    )
 
 
-def write_import(instance: Instance, summary: Summary, out: Path, size: str) -> None:
+def write_import(instance: Instance, summary: Summary, output: Output, size: str) -> None:
     """A config that is there already is the user's, and stays."""
     from tndp.cities.imported.starter import starter_config
     from tndp.io.atomic import write_text
     from tndp.io.native.instance import write_instance
 
+    out = output.path
     folder = named_folder(out)
     config, settings = folder.with_name(f"{folder.name}.yaml"), starter_config(instance, folder)
-    write_instance(instance, out)
+    with output.writing() as scratch:
+        write_instance(instance, scratch)
     print(f"{summary}\nWrote {out}: {size}.")
-    if config.exists():
+    if os.path.lexists(config):
         print(f"Left {config} as it is; remove it and import again for a fresh one.")
     else:
         write_text(config, settings)

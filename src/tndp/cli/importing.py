@@ -9,7 +9,8 @@ from typing import Annotated, Any
 import typer
 
 from tndp.cli.import_networks import import_benchmark, import_lintim, import_tntp
-from tndp.cli.import_output import named_folder, protect_sources, write_import
+from tndp.cli.import_output import claim_instance, named_folder, write_import
+from tndp.cli.options import Force
 
 app = typer.Typer(help="Make an instance from your own files.", no_args_is_help=True)
 app.command("tntp")(import_tntp)
@@ -23,6 +24,7 @@ def _file(text: str) -> Any:
 
 @app.command("gtfs")
 def import_gtfs(
+    context: typer.Context,
     feeds: Annotated[list[Path], typer.Argument(help="GTFS feeds: zip files or folders.")],
     out: Annotated[Path, typer.Option("--out", "-o", help="The instance folder. A config goes beside it.")],
     date: Annotated[
@@ -70,6 +72,7 @@ def import_gtfs(
             metavar="[NAME=]COLUMN", help="A column of the zones that counts a group of people, as in no_car."
         ),
     ] = None,
+    force: Force = False,
 ) -> None:
     """Import a city from GTFS, with its streets, zones and demand if you have them."""
     from tndp.cities.imported.city import import_city
@@ -77,7 +80,7 @@ def import_gtfs(
     from tndp.cities.imported.travel import TravelSources
     from tndp.io.gtfs.window import parse_window
 
-    protect_sources((zones, demand), out)
+    output = claim_instance(context, out, [*feeds, osm, zones, demand], force, people=bool(zones))
     instance, summary = import_city(
         feeds,
         name=named_folder(out).name,
@@ -89,5 +92,5 @@ def import_gtfs(
         travel=TravelSources(zones, demand, gravity, decay, max_zones, Columns(column or (), count or ())),
     )
     write_import(
-        instance, summary, out, f"{len(instance.nodes.ids):,} nodes, {len(instance.links.km):,} links"
+        instance, summary, output, f"{len(instance.nodes.ids):,} nodes, {len(instance.links.km):,} links"
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -65,7 +66,9 @@ def write_omx(path: Path, name: str, values: NDArray, zones: Sequence[str]) -> N
         if numbered
         else np.array([z.encode() for z in zones])
     )
-    with atomic_path(path) as scratch, h5py.File(scratch, "w") as file:
+    # In memory first: HDF5 crashes the process when a write to the disk fails.
+    image = io.BytesIO()
+    with h5py.File(image, "w") as file:
         file.attrs["OMX_VERSION"] = np.bytes_("0.2")
         file.attrs["SHAPE"] = np.array(values.shape, np.int32)
         matrix = file.create_dataset(
@@ -73,6 +76,8 @@ def write_omx(path: Path, name: str, values: NDArray, zones: Sequence[str]) -> N
         )
         matrix.attrs["NA"] = np.nan
         file.create_dataset("lookup/zone", data=ids)
+    with atomic_path(path) as scratch:
+        scratch.write_bytes(image.getbuffer())
 
 
 def _attribute(array: Any, name: str) -> Any:

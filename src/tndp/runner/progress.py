@@ -126,12 +126,12 @@ def logged(job: str, log: Path | None = None) -> Iterator[None]:
     _log.setLevel(logging.INFO)
     for handler in handlers:
         handler.setFormatter(logging.Formatter(f"%(asctime)s {job}: %(message)s", "%H:%M:%S"))
-        _log.addHandler(handler)
+        logging.getLogger("tndp").addHandler(handler)
     try:
         yield
     finally:
         for handler in handlers:
-            _log.removeHandler(handler)
+            logging.getLogger("tndp").removeHandler(handler)
             handler.close()
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,14 @@ from typing import Any
 from tndp.io.atomic import write_text
 from tndp.model.lines import pack_line, unpack_line
 
-__all__ = ["UnusableCheckpoint", "pack_line", "read_checkpoint", "unpack_line", "write_checkpoint"]
+__all__ = [
+    "UnusableCheckpoint",
+    "is_checkpoint",
+    "pack_line",
+    "read_checkpoint",
+    "unpack_line",
+    "write_checkpoint",
+]
 
 FORMAT_VERSION = 1
 
@@ -25,6 +33,12 @@ def write_checkpoint(path: Path, fingerprint: Mapping[str, Any], state: Mapping[
     content = _canonical({"fingerprint": fingerprint, "state": state})
     head = f'"format_version":{FORMAT_VERSION},"sha256":"{_checksum(content)}"'
     write_text(path, f'{{{head},"content":{content}}}\n')
+
+
+def is_checkpoint(path: Path) -> bool:
+    """Whether the file starts as a checkpoint does, usable or not."""
+    with path.open("rb") as file:
+        return re.match(rb'{"format_version":\d+,"sha256":', file.read(40)) is not None
 
 
 def read_checkpoint(path: Path, fingerprint: Mapping[str, Any]) -> dict[str, Any] | None:

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import os
 import shutil
-import tempfile
+import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+
+import psutil
 
 from tndp.errors import Fault, InputError
 
@@ -22,11 +25,13 @@ def atomic_files(folder: Path, names: Sequence[str]) -> Iterator[Path]:
     check_room(folder, names)
     home = folder if folder.is_dir() else folder.parent
     home.mkdir(parents=True, exist_ok=True)
-    scratch = Path(tempfile.mkdtemp(prefix=".part-", dir=home))
+    prefix = f".part-{zlib.crc32(os.fsencode(folder.resolve().name + names[0])):08x}-"
+    # Not mkdtemp: on Windows, files made in its folder stay closed to other users after they are moved.
+    scratch = home / f"{prefix}{os.getpid()}-{os.urandom(4).hex()}"
     new, old = scratch / "new", scratch / "old"
     arrived = False
     try:
-        new.mkdir()
+        new.mkdir(parents=True)
         old.mkdir()
         yield new
         if folder.is_dir():
@@ -36,6 +41,7 @@ def atomic_files(folder: Path, names: Sequence[str]) -> Iterator[Path]:
         else:
             new.rename(folder)
         arrived = True
+        _sweep(folder, prefix)
     finally:
         # Keep the backup if old files could not be moved back: it holds their only copies.
         if arrived or not any(old.glob("*")):
@@ -44,11 +50,22 @@ def atomic_files(folder: Path, names: Sequence[str]) -> Iterator[Path]:
 
 def check_room(folder: Path, names: Sequence[str]) -> None:
     """Raise an error if these files cannot be written here. Call it before long work starts."""
-    if folder.exists() and not folder.is_dir():
-        raise InputError(Fault(folder, None, "this is a file, not a folder", "Choose another path"))
+    for path in (folder, *folder.parents):
+        if path.exists() and not path.is_dir():
+            raise InputError(Fault(path, None, "this is a file, not a folder", "Choose another path"))
     for name in names:
-        if (folder / name).is_dir():
-            raise InputError(Fault(folder / name, None, "a folder is in the way", "Move it"))
+        if (folder / name).exists() and not (folder / name).is_file():
+            what = "a folder" if (folder / name).is_dir() else "something that is no plain file"
+            raise InputError(Fault(folder / name, None, f"{what} is in the way", "Move it"))
+
+
+def _sweep(folder: Path, prefix: str) -> None:
+    """Remove the scratch folders that killed runs left while they wrote these same files."""
+    for home in (folder, folder.parent):
+        for scratch in home.glob(f"{prefix}*"):
+            process = scratch.name.removeprefix(prefix).partition("-")[0]
+            if process.isdecimal() and not psutil.pid_exists(int(process)):
+                shutil.rmtree(scratch, ignore_errors=True)
 
 
 def _move_all(moves: Sequence[tuple[Path, Path]]) -> None:

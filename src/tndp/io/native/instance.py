@@ -149,10 +149,15 @@ def _read_yaml(path: Path) -> dict[str, Any]:
     return about
 
 
+def written_files(folder: Path, people: bool = True) -> list[str]:
+    """The names that an instance replaces. One with no `people` leaves a people.csv of another kind."""
+    with_people = people or is_people_file(Path(folder, "people.csv"))
+    return [*FILES, *(name for name in OPTIONAL_FILES if with_people or name != "people.csv")]
+
+
 def write_instance(instance: Instance, folder: Path) -> None:
     """Write all of an instance's files or none. Other files in the folder stay as they are."""
-    people = ["people.csv"] if instance.people or is_people_file(Path(folder, "people.csv")) else []
-    with atomic_files(Path(folder), [*FILES, *people, *OPTIONAL_FILES[1:]]) as scratch:
+    with atomic_files(Path(folder), written_files(folder, bool(instance.people))) as scratch:
         write_people(instance, scratch / "people.csv")
         write_merged_stops(instance, scratch / "merged_stops.csv")
         write_bends(instance, scratch / "bends.csv")

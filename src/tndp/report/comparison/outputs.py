@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tndp.errors import Fault, InputError
 from tndp.io.layers import Layer, write_layer
 from tndp.io.native.folder import atomic_files
 from tndp.io.native.runs import write_record
@@ -23,8 +21,8 @@ from tndp.scenario.summary import finite, summarise
 
 SUMMARY, PAGE = "summary.json", "comparison.html"
 # Not zones.csv or lines.csv: the folder may hold an instance or a plan.
-_TABLES = ("zone_changes", "stop_changes", "line_changes")
-FILES = (SUMMARY, PAGE, *(f"{table}.{suffix}" for table in _TABLES for suffix in ("csv", "geojson")))
+TABLES = ("zone_changes", "stop_changes", "line_changes")
+FILES = (SUMMARY, PAGE, *(f"{table}.{suffix}" for table in TABLES for suffix in ("csv", "geojson")))
 
 
 def write_comparison(
@@ -54,21 +52,6 @@ def _merged(record: dict[str, Any], extra: dict[str, Any]) -> dict[str, Any]:
     return record | extra | {key: _merged(record[key], extra[key]) for key in both}
 
 
-def check_replaceable(comparison: Comparison, folder: Path) -> None:
-    """Refuse a folder whose summary.json is the record of a design or a search, which took long to make."""
-    path = Path(folder) / SUMMARY
-    if not path.is_file():
-        return
-    try:
-        ours = set(json.loads(path.read_bytes())) <= {"format_version", *summarise(comparison)}
-    except (ValueError, TypeError):
-        ours = False
-    if not ours:
-        raise InputError(
-            Fault(path, None, "this holds more than a comparison, and would be lost", "Choose another folder")
-        )
-
-
 def layers(comparison: Comparison) -> dict[str, Layer]:
     """The three tables, rounded, with their shapes. A dropped line has the shape that it had."""
     city = comparison.instance
@@ -89,7 +72,7 @@ def layers(comparison: Comparison) -> dict[str, Layer]:
         Layer(_rounded(comparison.stops), "Point", _points(stops), nodes.geographic),
         Layer(_rounded(comparison.lines), "MultiLineString", paths, nodes.geographic),
     )
-    return dict(zip(_TABLES, found, strict=True))
+    return dict(zip(TABLES, found, strict=True))
 
 
 def _points(coordinates: Floats) -> list[list[float] | None]:
