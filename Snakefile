@@ -34,7 +34,6 @@ else:
     include: "workflow/rules/claims.smk"
     include: "workflow/rules/budgets.smk"
     include: "workflow/rules/design.smk"
-    include: "workflow/rules/zones.smk"
 
 
 include: "workflow/rules/publish.smk"

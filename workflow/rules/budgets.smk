@@ -2,6 +2,8 @@
 
 from tndp.workflow.settings import alternatives, one_design
 
+DESIGN_INSTANCE = REFINED_FILES if HAS_MICROZONES else INSTANCE_FILES
+
 BUDGETS = {f"{100*budget:g}": budget for budget in SETTINGS.design.budgets}
 BUDGET_DESIGNS = [f"{RESULTS}/designs/{percent}" for percent in BUDGETS]
 CURVE = [f"{TABLES}/budgets.csv", f"{TABLES}/budgets.md", f"{FIGURES}/budgets.png"]
@@ -40,7 +42,15 @@ def design_threads(wildcards):
     return SETTINGS.design.cores or min(max((workflow.resource_settings.cores or 1) // jobs, 1), 4)
 
 
+def design_mb():
+    return instance_mb() * (needs.MICROZONE_FACTOR if HAS_MICROZONES else 1)
+
+
+def design_memory(wildcards, threads, attempt):
+    return needs.memory_mb(design_mb(), workers=threads, attempt=attempt)
+
+
 def design_runtime(wildcards, threads, attempt):
     # Ten moves take less time than one evaluation.
     evaluations = (design_settings(wildcards)["design"]["moves"] or 200_000) // 10
-    return needs.runtime_minutes(instance_mb(), evaluations=evaluations, workers=threads, attempt=attempt)
+    return needs.runtime_minutes(design_mb(), evaluations=evaluations, workers=threads, attempt=attempt)

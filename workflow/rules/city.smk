@@ -11,9 +11,27 @@ rule build_instance:
         runtime=runtime,
     params:
         code=code("build_instance"),
-        settings=config_slice(SETTINGS, "city"),
+        settings=config_slice(SETTINGS, *CITY),
     script:
         "../scripts/build_instance.py"
+
+
+rule refine_instance:
+    """The city with microzones, for the designs."""
+    input:
+        instance=city_files() if SETTINGS.city.path else INSTANCE_FILES,
+    output:
+        instance=REFINED_FILES,
+    log:
+        f"{LOGS}/refine_instance.log",
+    resources:
+        mem_mb=memory,
+        runtime=runtime,
+    params:
+        code=code("refine_instance"),
+        source=SETTINGS.city.path or INSTANCE,
+    script:
+        "../scripts/refine_instance.py"
 
 
 rule evaluate_existing:

@@ -4,14 +4,14 @@
 rule design:
     """All that `tndp design` writes. Its checkpoint lies beside the folder, so that a failure leaves it."""
     input:
-        instance=INSTANCE_FILES,
+        instance=DESIGN_INSTANCE,
     output:
         folder=directory(f"{RESULTS}/design"),
     log:
         f"{LOGS}/design.log",
     threads: design_threads
     resources:
-        mem_mb=memory,
+        mem_mb=design_memory,
         runtime=design_runtime,
     params:
         code=code("make_design"),
@@ -71,7 +71,7 @@ rule tabulate_alternatives:
 rule draw_feeders:
     """A district's lines, today and as designed."""
     input:
-        instance=INSTANCE_FILES,
+        instance=DESIGN_INSTANCE,
         design=ALTERNATIVE,
     output:
         map=report(FEEDER_MAP, category="Designs", labels={"as": "map of {alternative}"}),
@@ -79,7 +79,7 @@ rule draw_feeders:
         f"{LOGS}/draw_feeders/{{alternative}}.log",
     localrule: True
     resources:
-        mem_mb=memory,
+        mem_mb=design_memory,
         runtime=runtime,
     params:
         code=code("draw_feeders"),

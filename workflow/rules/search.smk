@@ -39,6 +39,6 @@ rule check_results:
         runtime=runtime,
     params:
         code=code("check_results"),
-        settings=config_slice(SETTINGS, "model", "search.keep_lines", "search.max_fleet"),
+        settings=config_slice(SETTINGS, "model", "search.keep_lines", "search.max_fleet", "search.microzones"),
     script:
         "../scripts/check_results.py"

@@ -14,7 +14,7 @@ rule build_variant:
         runtime=runtime,
     params:
         code=code("build_instance"),
-        settings=variant_slice("city"),
+        settings=variant_slice(*CITY),
     script:
         "../scripts/build_instance.py"
 
@@ -91,6 +91,6 @@ rule check_variant:
         runtime=runtime,
     params:
         code=code("check_results"),
-        settings=variant_slice("model", "search.keep_lines", "search.max_fleet"),
+        settings=variant_slice("model", "search.keep_lines", "search.max_fleet", "search.microzones"),
     script:
         "../scripts/check_results.py"

@@ -18,6 +18,14 @@ BUSES = f"{TABLES}/buses.csv"
 CLAIMS = [f"{TABLES}/claims.csv", f"{TABLES}/claims.md"]
 
 INSTANCE_FILES = [f"{INSTANCE}/{file}" for file in INSTANCE_FILE_NAMES]
+REFINED_FILES = [f"{RESULTS}/refined/{file}" for file in (*INSTANCE_FILE_NAMES, "microzones.csv")]
+CITY = ["city", "search.microzones"]
+HAS_MICROZONES = SETTINGS.city.source == "rome" or (
+    SETTINGS.city.source == "folder" and instance_files(Path(SETTINGS.city.path))["microzones"].exists()
+)
+if HAS_MICROZONES and SETTINGS.search.microzones:
+    INSTANCE_FILES.append(f"{INSTANCE}/microzones.csv")
+
 RUN_FILE_NAMES = ("history.csv", "lines.csv", "summary.json")
 TABLE_NAMES = [
     "objective_by_iteration",

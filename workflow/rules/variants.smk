@@ -24,11 +24,11 @@ def shared(variant, path, *keys):
 
 
 def variant_instance(wildcards):
-    return [shared(wildcards.variant, f"instance/{file}", "city") for file in INSTANCE_FILE_NAMES]
+    return [shared(wildcards.variant, f"instance/{file}", *CITY) for file in INSTANCE_FILE_NAMES]
 
 
 def variant_pool(wildcards):
-    return shared(wildcards.variant, "pool.csv", "city", "routes", *ROUTE_MODEL)
+    return shared(wildcards.variant, "pool.csv", *CITY, "routes", *ROUTE_MODEL)
 
 
 def variant_case(cell):
@@ -38,8 +38,8 @@ def variant_case(cell):
 
     return {
         "choices": cell.choices,
-        "instance": shared(cell.variant, "instance", "city"),
-        "existing": shared(cell.variant, "existing.json", "city", "model"),
+        "instance": shared(cell.variant, "instance", *CITY),
+        "existing": shared(cell.variant, "existing.json", *CITY, "model"),
         **{algorithm: run(algorithm) for algorithm in RIVALS},
     }
 

@@ -14,6 +14,7 @@ from tndp.cli.compare import compare
 from tndp.cli.design import design
 from tndp.cli.evaluate import evaluate
 from tndp.cli.export import export
+from tndp.cli.refine import refine
 from tndp.cli.run import PASS_THROUGH, run
 from tndp.cli.score import score
 from tndp.errors import TndpError
@@ -29,6 +30,7 @@ app.command()(compare)
 app.command()(design)
 app.command()(evaluate)
 app.command()(export)
+app.command()(refine)
 app.command(context_settings=PASS_THROUGH)(run)
 app.command()(score)
 app.add_typer(importing.app, name="import")

@@ -59,10 +59,11 @@ def check(
 def describe(instance: Instance) -> str:
     """An instance's size in a line."""
     kind = f" ({instance.demand_kind})" if instance.demand_kind else ""
+    micro = f" with {_count(len(instance.microzones.zone), 'microzone')}" if instance.microzones else ""
     parts = (
         _count(len(instance.nodes.ids), "node"),
         _count(len(instance.links.km), "link"),
-        _count(len(instance.zones.ids), "zone"),
+        _count(len(instance.zones.ids), "zone") + micro,
         _count(round(instance.demand.trips.sum()), "trip") + f" an hour{kind}",
         _count(len(instance.existing), "bus line"),
         _count(len(instance.fixed_lines), "fixed line"),

@@ -73,6 +73,9 @@ def import_gtfs(
         ),
     ] = None,
     force: Force = False,
+    microzones: Annotated[
+        bool, typer.Option(help="Spread each zone's trips over its stops, and keep the trips within a zone.")
+    ] = True,
 ) -> None:
     """Import a city from GTFS, with its streets, zones and demand if you have them."""
     from tndp.cities.imported.city import import_city
@@ -89,7 +92,9 @@ def import_gtfs(
         merge_metres=merge_metres,
         keep_restricted=keep_restricted,
         osm=osm,
-        travel=TravelSources(zones, demand, gravity, decay, max_zones, Columns(column or (), count or ())),
+        travel=TravelSources(
+            zones, demand, gravity, decay, max_zones, Columns(column or (), count or ()), microzones
+        ),
     )
     write_import(
         instance, summary, output, f"{len(instance.nodes.ids):,} nodes, {len(instance.links.km):,} links"

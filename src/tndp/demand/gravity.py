@@ -10,16 +10,25 @@ from tndp.model.instance import Floats
 
 
 def gravity_demand(
-    xy: Floats, productions: Floats, attractions: Floats, *, trips: float, decay: float, step: float = 0.01
+    xy: Floats,
+    productions: Floats,
+    attractions: Floats,
+    *,
+    trips: float,
+    decay: float,
+    step: float = 0.01,
+    within_km: Floats | None = None,
 ) -> Demand:
-    """Share `trips` among pairs of different zones, whose centres are `xy` in km.
+    """Share `trips` among pairs of zones, whose centres are `xy` in km.
 
     Each origin sends its share of the productions, to each destination in proportion to
     attractions x exp(-decay x km). Trips are multiples of `step`, and pairs left with none are not stored.
     One origin is held at a time, so memory grows with the result and not with the square of the zones.
+    A zone also sends trips to itself if `within_km` gives them a length above 0.
     """
     attracting = attractions > 0
-    sending = np.flatnonzero((productions > 0) & (attracting.sum() - attracting > 0))
+    within = np.zeros(len(xy)) if within_km is None else within_km
+    sending = np.flatnonzero((productions > 0) & (attracting.sum() - (attracting & (within == 0)) > 0))
     if not len(sending):
         raise TndpError(
             "No trips can be modelled: no zone has residents while another has jobs. "
@@ -29,8 +38,8 @@ def gravity_demand(
     steps = _round_keeping_total(productions[sending], round(trips / step))
     destinations, counts = [], []
     for origin, total in zip(sending.tolist(), steps.tolist(), strict=True):
-        others = np.flatnonzero(attracting & (np.arange(len(xy)) != origin))
-        km = np.hypot(*(xy[others] - xy[origin]).T)
+        others = np.flatnonzero(attracting & ((np.arange(len(xy)) != origin) | (within[origin] > 0)))
+        km = np.where(others == origin, within[origin], np.hypot(*(xy[others] - xy[origin]).T))
         # Distances count from the nearest destination, or a remote origin's weights would all underflow.
         row = _round_keeping_total(attractions[others] * np.exp(-decay * (km - km.min())), total)
         destinations.append(others[row > 0].astype(np.int32))

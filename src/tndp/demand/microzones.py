@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from tndp.model import Instance, Microzones
+from tndp.model import Instance, Microzones, People
 from tndp.model.instance import Floats, Indices
 from tndp.network.geometry.merging import merge_nearby
 from tndp.network.geometry.paths import graph_of
@@ -21,27 +22,34 @@ _LEAST_REACH_KM, _NEIGHBOURS = 1.0, 3
 _MOST_PAIRS, _FIRST_MERGE_KM = 30_000_000, 0.2
 
 
-def refine(instance: Instance, *, evenly: bool = False, zone_of_node: Indices | None = None) -> Instance:
+LEFT_OUT = "trips stay within a zone; evaluation leaves them out."
+"""How an import's warning ends that microzones make untrue."""
+
+
+class Places(NamedTuple):
+    """Where the zones' trips start and end, before they are put at nodes. A `zone` of -1 is none."""
+
+    coordinates: Floats
+    zone: Indices
+    weights: Floats  # [origins or destinations, place]
+    of_node: Indices | None = None  # if places have shapes: the one that holds each node, or -1
+
+
+def refine(instance: Instance, *, evenly: bool = False, places: Places | None = None) -> Instance:
     """The instance with microzones, in place of any that it has.
 
-    Shares follow its people: each place's are shared among the nodes that are nearer to it than to any
-    other. With no people, or `evenly`, each of a zone's stops gets the same. `zone_of_node` says which
-    zone's shape holds each node (-1 for none); a zone with one place then shares among those instead.
+    Shares follow `places`, by default its people. Each place's are shared among the nodes in its shape or,
+    with no shapes, those nearer to it than to any other place. With no people, or `evenly`, each of a
+    zone's stops gets the same. A zone with no connector stays cut off.
     """
-    xy, zones = instance.nodes.xy, len(instance.zones.ids)
-    place_xy, place_zone, weights = _places(instance, evenly)
-    nodes = _usable_nodes(instance, served_only=evenly or instance.people is None)
-    if not len(place_xy) or not len(nodes):
+    people = None if evenly else instance.people
+    places = _with_centres(instance, places or people_places(people, instance.demand_kind))
+    xy, nodes = instance.nodes.xy, _usable_nodes(instance, served_only=people is None)
+    place_xy, place_zone, weights = instance.nodes.to_km(places.coordinates), places.zone, places.weights
+    if not len(place_xy):
         return replace(instance, microzones=None)
-    tree = KDTree(place_xy)
-    spacing = tree.query(place_xy, k=[min(_NEIGHBOURS + 1, len(place_xy))])[0][:, 0]
-    km, place = tree.query(xy[nodes])
-    within = km <= np.maximum(spacing, _LEAST_REACH_KM)[place]
-    if zone_of_node is not None:
-        alone, only = np.bincount(place_zone, minlength=zones) == 1, np.zeros(zones, np.intp)
-        only[place_zone], inside = np.arange(len(place_zone)), zone_of_node[nodes]
-        shaped = (inside >= 0) & alone[inside]
-        place, within = np.where(shaped, only[inside], place), shaped | (within & ~alone[place_zone[place]])
+    place = _nearest_place(place_xy, xy[nodes]) if places.of_node is None else places.of_node[nodes]
+    within = place >= 0
     walk_km, nearest = KDTree(xy[nodes]).query(place_xy)
     bare = np.setdiff1d(np.arange(len(place_xy)), place[within])
     place, node = np.append(place[within], bare), np.append(nodes[within], nodes[nearest[bare]])
@@ -60,27 +68,40 @@ def refine(instance: Instance, *, evenly: bool = False, zone_of_node: Indices | 
     destinations = _fewer(xy[node], zone, destinations, _MOST_PAIRS // int(np.count_nonzero(origins)))
     used = origins + destinations > 0
     columns: list[NDArray] = [zone, node, minutes.round(2), origins.round(6), destinations.round(6)]
-    return replace(instance, microzones=Microzones(*(each[used] for each in columns)))
+    return replace(
+        instance,
+        microzones=Microzones(*(each[used] for each in columns)),
+        warnings=tuple(warning for warning in instance.warnings if not warning.endswith(LEFT_OUT)),
+    )
 
 
-def _places(instance: Instance, evenly: bool) -> tuple[Floats, Indices, Floats]:
-    """Where people are, their zone, and weights [origins or destinations, place].
+def people_places(people: People | None, demand_kind: str) -> Places:
+    """Modelled trips run from homes to jobs. A user's own may be of any hour, and so start at either."""
+    if not people:
+        return Places(np.zeros((0, 2)), np.zeros(0, np.int32), np.zeros((2, 0)))
+    homes, jobs = (people.counts.get(name, np.zeros(len(people.zone))) for name in ("population", "jobs"))
+    one_way = demand_kind in ("modelled", "generated")
+    return Places(people.coordinates, people.zone, np.array([homes, jobs] if one_way else [homes + jobs] * 2))
 
-    A zone with no place of its own has one at its centre. One with no connector is left out.
-    """
-    people, zone = instance.people, np.zeros(0, np.int32)
-    coordinates, weights = np.zeros((0, 2)), np.zeros((2, 0))
-    if people and not evenly:
-        coordinates, zone = people.coordinates, people.zone
-        homes, jobs = (people.counts.get(name, np.zeros(len(zone))) for name in ("population", "jobs"))
-        # Modelled trips run from homes to jobs. A user's own may be of any hour, and so start at either.
-        one_way = instance.demand_kind in ("modelled", "generated")
-        weights = np.array([homes, jobs] if one_way else [homes + jobs] * 2)
-    others = np.setdiff1d(np.arange(len(instance.zones.ids), dtype=np.int32), zone)
-    xy = instance.nodes.to_km(np.vstack([coordinates, instance.zones.coordinates[others]]))
-    zone, weights = np.append(zone, others), np.hstack([weights, np.ones((2, len(others)))])
-    kept = np.isin(zone, instance.connectors.zone) & np.isfinite(xy).all(axis=1)
-    return xy[kept], zone[kept], weights[:, kept]
+
+def _with_centres(instance: Instance, places: Places) -> Places:
+    """A zone with no place of its own gets one at its centre. One with no connector loses its places."""
+    others = np.setdiff1d(np.arange(len(instance.zones.ids), dtype=np.int32), places.zone)
+    coordinates = np.vstack([places.coordinates, instance.zones.coordinates[others]])
+    zone, weights = np.append(places.zone, others), np.hstack([places.weights, np.ones((2, len(others)))])
+    kept = np.isin(zone, instance.connectors.zone) & np.isfinite(coordinates).all(axis=1)
+    # The last entry keeps -1 as -1.
+    moved = np.append(np.where(kept, np.cumsum(kept) - 1, -1), -1).astype(np.int32)
+    of_node = None if places.of_node is None else moved[places.of_node]
+    return Places(coordinates[kept], zone[kept], weights[:, kept], of_node)
+
+
+def _nearest_place(place_xy: Floats, xy: Floats) -> NDArray:
+    """For each point, or -1 where its people do not live so far out."""
+    tree = KDTree(place_xy)
+    spacing = tree.query(place_xy, k=[min(_NEIGHBOURS + 1, len(place_xy))])[0][:, 0]
+    km, place = tree.query(xy)
+    return np.where(km <= np.maximum(spacing, _LEAST_REACH_KM)[place], place, -1)
 
 
 def _usable_nodes(instance: Instance, served_only: bool) -> NDArray[np.intp]:
@@ -91,6 +112,8 @@ def _usable_nodes(instance: Instance, served_only: bool) -> NDArray[np.intp]:
     )
     if not instance.existing:
         return np.arange(count)
+    # A zone that is a node stays there, whether or not a bus calls today.
+    stops = np.union1d(stops, instance.connectors.node[instance.connectors.minutes == 0])
     if served_only:
         return stops
     part = connected_components(

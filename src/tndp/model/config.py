@@ -138,6 +138,10 @@ class StudySearchSettings(_Section):
     )
     max_fleet: int | None = Field(None, ge=1, description="Most buses that a plan may need.")
     start_from_existing: bool = Field(False, description="Start from the busiest existing lines.")
+    microzones: bool = Field(
+        False,
+        description="Score the study's plans at the city's microzones, which is slower. Designs always do.",
+    )
 
 
 class ComparisonSettings(_Section):

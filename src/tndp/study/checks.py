@@ -15,6 +15,7 @@ from tndp.measures.evaluator import Evaluator
 from tndp.model import Instance, Line, Plan, plan_key
 from tndp.model.config import Config, ModelSettings
 from tndp.network.rules import broken_limits, comes_back
+from tndp.study.settings import as_studied
 
 # Files keep every bit of a number, so this only allows for another processor's rounding.
 _TOLERANCE = 1e-6
@@ -22,7 +23,7 @@ _TOLERANCE = 1e-6
 
 def check_results(run_folders: Iterable[Path], instance_folder: Path, config: Config, path: Path) -> None:
     """Write a line for each run to `path`, or raise one error with all that is wrong."""
-    instance = read_instance(instance_folder)
+    instance = as_studied(read_instance(instance_folder), config)
     evaluator = Evaluator(instance, config.model)
     passed: list[str] = []
     failed: list[str] = []

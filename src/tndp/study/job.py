@@ -30,6 +30,7 @@ def run_search(
     instance = read_instance(instance_folder)
     pool = read_lines(pool_file, instance)
     files = [*(instance_folder / name for name in FILES), pool_file]
+    files += [instance_folder / "microzones.csv"] if config.search.microzones else []
     inputs = {file.name: hashlib.sha256(file.read_bytes()).hexdigest() for file in files if file.exists()}
     job = {"lines": lines, "algorithm": algorithm, "seed": seed}
     # The iterations only say where to stop, so a finished run can go on.

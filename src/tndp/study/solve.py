@@ -15,7 +15,7 @@ from tndp.study.algorithms import ALGORITHMS
 from tndp.study.batch import BatchScorer
 from tndp.study.loop import Search
 from tndp.study.posing import pose, random_stream
-from tndp.study.settings import effort
+from tndp.study.settings import as_studied, effort
 from tndp.study.todays_lines import with_todays_names
 
 
@@ -45,6 +45,7 @@ def find_plan(
         raise TndpError(f"There is no algorithm {algorithm!r}. Use one of {', '.join(ALGORITHMS)}.")
     if lines < 1 or seed < 0:
         raise TndpError("`lines` must be 1 or more, and `seed` 0 or more.")
+    instance = as_studied(instance, config)
     with BatchScorer(instance, config.model, pool, workers) as score:
         problem = pose(instance, pool, config, score.evaluator, lines, seed)
         rng = random_stream(seed, lines, algorithm)

@@ -15,6 +15,8 @@ SECONDS_PER_EVALUATION_AND_MB = 0.1
 PROCESS_MB = 500
 MEMORY_PER_MB = 60
 START_MINUTES = 10
+# Microzones add little on disk, but much to the work and the memory of an assignment.
+MICROZONE_FACTOR = 5
 
 
 def search_workers(settings: Config, algorithm: str, *, cores: int, searches: int) -> int:

@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from tndp.model import Instance
+from tndp.measures.centroids import Centroids
+from tndp.model import Connectors, Instance
 from tndp.model.config import ModelSettings
 from tndp.model.instance import Floats
 from tndp.network.geometry.paths import graph_of, largest_part
@@ -21,9 +22,12 @@ def least_costs(instance: Instance, model: ModelSettings) -> Floats:
 
     It is the cost with a direct bus along every path and no wait. Each node is there twice, on foot and on
     board, and so is each zone, as an origin and as a destination, so that no path leads through a zone.
+    Of a zone's microzones, the best placed counts.
     """
     nodes, zones = len(instance.nodes.ids), len(instance.zones.ids)
-    links, connectors, demand = instance.links, instance.connectors, instance.demand
+    links, demand, centroids = instance.links, instance.demand, Centroids(instance)
+    walks = centroids.connectors
+    connectors = Connectors(centroids.zone[walks.source].astype(np.int32), walks.target, walks.value)
     each, origins, destinations = np.arange(nodes), 2 * nodes, 2 * nodes + zones
     arcs: list[_Arcs] = [
         (links.tail, links.head, links.walk_minutes * model.walk_weight),

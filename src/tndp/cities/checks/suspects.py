@@ -164,13 +164,19 @@ def _parts(instance: Instance) -> Iterator[Fault]:
 
 
 def _access(instance: Instance) -> Iterator[Fault]:
-    connectors, ids = instance.connectors, instance.zones.ids
-    if len(alone := np.setdiff1d(np.arange(len(ids)), connectors.zone)):
+    connectors, micro, ids = instance.connectors, instance.microzones, instance.zones.ids
+    spread = micro.zone if micro else np.zeros(0, np.int32)
+    if len(alone := np.setdiff1d(np.arange(len(ids)), np.append(connectors.zone, spread))):
         problem = f"no access to the network from zone {_named(ids, alone)}"
         yield Fault("connectors.csv", None, problem, "Add a connector, or its trips stay unsatisfied")
-    if len(far := np.unique(connectors.zone[connectors.minutes > _LONGEST_CONNECTOR])):
-        problem = f"a walk of over {_LONGEST_CONNECTOR} minutes from zone {_named(ids, far)}"
-        yield Fault("connectors.csv", None, problem, "Check that `minutes` is not in seconds or metres")
+    far = {"connectors.csv": np.setdiff1d(connectors.zone[connectors.minutes > _LONGEST_CONNECTOR], spread)}
+    if micro:
+        # A remote hamlet in a zone is no mistake. Wrong units make all of its walks long.
+        far["microzones.csv"] = np.setdiff1d(spread, spread[micro.minutes <= _LONGEST_CONNECTOR])
+    for file, zones in far.items():
+        if len(zones):
+            problem = f"a walk of over {_LONGEST_CONNECTOR} minutes from zone {_named(ids, zones)}"
+            yield Fault(file, None, problem, "Check that `minutes` is not in seconds or metres")
 
 
 def _demand(instance: Instance, model: ModelSettings) -> Iterator[Fault]:
@@ -180,6 +186,7 @@ def _demand(instance: Instance, model: ModelSettings) -> Iterator[Fault]:
         yield Fault("demand.csv", None, "there are no trips", "Add rows of from,to,trips before a design")
         return
     costs = least_costs(instance, model)
+    whole = ~np.isin(demand.origin, instance.microzones.zone if instance.microzones else [])
     limit = model.unsatisfied_penalty
     kinds = (
         (np.isinf(costs), "have no path, so no plan could serve them", "Connect their zones"),
@@ -188,7 +195,11 @@ def _demand(instance: Instance, model: ModelSettings) -> Iterator[Fault]:
             f"cost over {limit:g} minutes even by a direct bus, so no plan could serve them",
             "Check the times, or raise `model.unsatisfied_penalty`",
         ),
-        (demand.origin == demand.destination, "stay within one zone", "They are left out of every result"),
+        (
+            whole & (demand.origin == demand.destination),
+            "stay within one zone",
+            "They are left out of every result. `tndp refine` adds microzones, with which they count",
+        ),
     )
     for pairs, problem, remedy in kinds:
         if trips := demand.trips[pairs].sum():

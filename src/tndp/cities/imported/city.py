@@ -16,6 +16,7 @@ from tndp.cities.imported.bus_streets import add_streets
 from tndp.cities.imported.footpaths import Footpaths, connect, walking_links
 from tndp.cities.imported.stop_zones import stop_zones
 from tndp.cities.imported.travel import TravelSources, check_city_size, given_zones, read_travel
+from tndp.demand.microzones import refine
 from tndp.errors import some
 from tndp.io.gtfs.links import at_link_lengths, bus_links, bus_speed, on_courses
 from tndp.io.gtfs.network import read_network
@@ -81,7 +82,7 @@ def import_city(
     links = _links(buses, walking_links(xy, buses, footpaths))
     nodes = replace(nodes, terminal=np.isin(np.arange(len(xy)), buses[PAIR]))
 
-    table, demand, people = read_travel(travel, given, service, nodes, summary)
+    table, demand, people, places = read_travel(travel, given, service, nodes, summary)
     if table is None:
         zones, connectors, demand = stop_zones(network, nodes, demand, footpaths, summary)
     else:
@@ -99,8 +100,13 @@ def import_city(
         window=str(network.window),
         keep_restricted=keep_restricted,
         bends=_bends(buses, service.courses),
+        people=people,
     )
-    return replace(instance, warnings=summary.warnings, people=people), summary
+    if places:
+        instance = refine(instance, places=places)
+    if instance.microzones:
+        summary.kept(f"{len(instance.microzones.zone):,} microzones, where the zones' trips start and end")
+    return replace(instance, warnings=summary.warnings), summary
 
 
 def _links(buses: pd.DataFrame, walks: pd.DataFrame) -> Links:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,8 +14,9 @@ from scipy.spatial import KDTree
 from tndp.cities.imported.columns import Columns
 from tndp.cities.imported.footpaths import ZONE_REACH_KM
 from tndp.cities.imported.stop_zones import stop_places, stop_positions
-from tndp.cities.imported.zones import LAND_USE, group_zones, read_zones
+from tndp.cities.imported.zones import LAND_USE, group_zones, read_zones, zone_of_node
 from tndp.demand.gravity import gravity_demand
+from tndp.demand.microzones import LEFT_OUT, Places, people_places
 from tndp.errors import Fault, InputError, TndpError
 from tndp.io.gtfs.patterns import Service
 from tndp.io.omx import is_omx, read_omx
@@ -27,6 +29,8 @@ from tndp.model.instance import Floats
 
 # Above about this many zones a search is slow enough to mention --max-zones.
 _MANY_ZONES = 600
+# The mean distance between two points of a disc, over their root-mean-square distance from its centre.
+_WITHIN_PER_RADIUS = 1.28
 
 GivenZones = tuple[pd.DataFrame, dict[str, Floats]]
 _ROLES = ("from", "to", "trips")
@@ -42,6 +46,7 @@ class TravelSources:
     decay: float = 0.2
     max_zones: int | None = None
     columns: Columns = field(default_factory=Columns)
+    microzones: bool = True
 
     def __post_init__(self) -> None:
         if self.demand and self.gravity is not None:
@@ -57,6 +62,15 @@ class TravelSources:
     def demand_kind(self) -> str:
         """Nothing tells whether a user's own matrix was counted or modelled."""
         return "modelled" if self.gravity else ""
+
+
+class Travel(NamedTuple):
+    """`zones` is None if each node is its own. `people` and `places` are as fine as before any grouping."""
+
+    zones: pd.DataFrame | None
+    demand: Demand
+    people: People | None
+    places: Places | None  # for microzones, if there are to be any
 
 
 def given_zones(sources: TravelSources, summary: Summary) -> GivenZones | None:
@@ -81,9 +95,9 @@ def check_city_size(sources: TravelSources, given: GivenZones | None, nodes: Nod
 
 def read_travel(
     sources: TravelSources, given: GivenZones | None, service: Service, nodes: Nodes, summary: Summary
-) -> tuple[pd.DataFrame | None, Demand, People | None]:
-    """The zones (none if each node is its own), the demand between them, and their people before grouping."""
-    people = None
+) -> Travel:
+    """The zones, and the demand between them."""
+    people = places = None
     zones, index, origin = None, stop_positions(service, nodes), "the feed's stops, or give --zones"
     if sources.zones and given:
         zones, counts = given
@@ -107,14 +121,34 @@ def read_travel(
     if zones is None and sources.max_zones and sources.max_zones < len(nodes.ids):
         zones, demand = stop_places(service, nodes, demand, summary)
     if zones is not None:
+        if sources.microzones:
+            places = _places(zones, demand, people, sources, nodes)
         zones, demand, group = _at_most(sources.max_zones, zones, demand, nodes, summary)
         if people:
             people = replace(people, zone=np.where(people.zone < 0, -1, group[people.zone]).astype(np.int32))
-    if zones is not None and sources.gravity:
-        demand = _modelled(zones, nodes, sources.gravity, sources.decay, summary)
+        if places:
+            places = places._replace(zone=group.astype(np.int32))
+        if sources.gravity:
+            grouped = (np.bincount(group) > 1) & sources.microzones
+            within_km = _WITHIN_PER_RADIUS * zones.radius.to_numpy() * grouped
+            demand = _modelled(zones, within_km, nodes, sources.gravity, sources.decay, summary)
+    if not sources.gravity:
+        _account_for_demand(demand, sources, places is not None, summary)
+    return Travel(zones, demand, people, places)
+
+
+def _places(
+    zones: pd.DataFrame, demand: Demand, people: People | None, sources: TravelSources, nodes: Nodes
+) -> Places:
+    """The zones before any grouping, weighted by their people or else by their trips."""
+    if people and people.counts.keys() & set(LAND_USE):
+        weights = people_places(people, sources.demand_kind).weights[:, people.zone >= 0]
     else:
-        _account_for_demand(demand, sources, summary)
-    return zones, demand, people
+        weights = np.array(
+            [np.bincount(x, demand.trips, len(zones)) for x in (demand.origin, demand.destination)]
+        )
+    own = np.arange(len(zones), dtype=np.int32)
+    return Places(zones[["lon", "lat"]].to_numpy(), own, weights, zone_of_node(zones, nodes))
 
 
 def _within_reach(zones: pd.DataFrame, nodes: Nodes, path: Path) -> np.ndarray:
@@ -142,17 +176,22 @@ def _at_most(
     return groups, summed(group[demand.origin], group[demand.destination], demand.trips), group
 
 
-def _modelled(zones: pd.DataFrame, nodes: Nodes, trips: float, decay: float, summary: Summary) -> Demand:
+def _modelled(
+    zones: pd.DataFrame, within_km: Floats, nodes: Nodes, trips: float, decay: float, summary: Summary
+) -> Demand:
     xy = nodes.to_km(zones[["lon", "lat"]].to_numpy())
-    demand = gravity_demand(xy, zones.population.to_numpy(), zones.jobs.to_numpy(), trips=trips, decay=decay)
-    km = np.hypot(*(xy[demand.origin] - xy[demand.destination]).T) @ demand.trips / trips
+    demand = gravity_demand(
+        xy, zones.population.to_numpy(), zones.jobs.to_numpy(), trips=trips, decay=decay, within_km=within_km
+    )
+    apart = np.hypot(*(xy[demand.origin] - xy[demand.destination]).T)
+    km = np.where(demand.origin == demand.destination, within_km[demand.origin], apart) @ demand.trips / trips
     summary.kept(
         f"{trips:,.0f} trips an hour, modelled from population to jobs; the mean is {km:.1f} km long"
     )
     return demand
 
 
-def _account_for_demand(demand: Demand, sources: TravelSources, summary: Summary) -> None:
+def _account_for_demand(demand: Demand, sources: TravelSources, spread: bool, summary: Summary) -> None:
     if not sources.demand:
         zones = "" if sources.zones else " --zones and"
         summary.warn(
@@ -161,8 +200,8 @@ def _account_for_demand(demand: Demand, sources: TravelSources, summary: Summary
         )
         return
     summary.kept(f"{demand.trips.sum():,.0f} trips an hour, from {sources.demand.name}")
-    if inside := demand.trips[demand.origin == demand.destination].sum():
-        summary.warn(f"{inside:,.0f} trips stay within a zone; evaluation leaves them out.")
+    if not spread and (inside := demand.trips[demand.origin == demand.destination].sum()):
+        summary.warn(f"{inside:,.0f} {LEFT_OUT}")
     if not len(demand.trips):
         summary.warn(f"{sources.demand} holds no trips, so no network can be designed yet.")
 

@@ -22,7 +22,7 @@ from tndp.io.tables.numbers import format_number
 from tndp.io.tables.table import Table, read_table
 from tndp.io.tables.trips import summed
 from tndp.model import Connectors, Instance, Nodes, Zones
-from tndp.model.instance import Floats
+from tndp.model.instance import Floats, Indices
 
 LAND_USE = ("population", "jobs")
 _LAYERS = {".geojson", ".json", ".gpkg", ".shp", ".zip", ".fgb"}
@@ -32,7 +32,7 @@ _HINT = "or name your own with --column"
 def read_zones(
     path: Path, columns: Columns, land_use: bool, summary: Summary
 ) -> tuple[pd.DataFrame, dict[str, Floats]]:
-    """`lon`, `lat` and `radius` (km) by id and, if `land_use`, `population` and `jobs`; and all counts."""
+    """By id: `lon`, `lat`, `radius` (km), a layer's `shape` and, if asked, the land use. Then all counts."""
     roles = ["id", *(role for role in LAND_USE if land_use or role in columns.chosen), *columns.groups]
     read = _read_layer if path.suffix.lower() in _LAYERS else _read_points
     table, zones = read(path, columns, roles)
@@ -106,7 +106,21 @@ def _read_layer(path: Path, columns: Columns, roles: Sequence[str]) -> tuple[Tab
     centres = flat.centroid.to_crs(4326)
     # The root-mean-square distance from the centre of a disc of the same area.
     radius = np.sqrt(flat.area / (2 * np.pi)) / 1000
-    return table, pd.DataFrame({"lon": centres.x.round(6), "lat": centres.y.round(6), "radius": radius})
+    return table, pd.DataFrame(
+        {"lon": centres.x.round(6), "lat": centres.y.round(6), "radius": radius}
+    ).assign(shape=shapes.to_numpy())
+
+
+def zone_of_node(zones: pd.DataFrame, nodes: Nodes) -> Indices | None:
+    """The position of the zone whose polygon holds each node, or -1. None if the zones are points."""
+    if "shape" not in zones or not zones.radius.any():
+        return None
+    shapely = geo_library("shapely", "Reading a GIS layer")
+    tree = shapely.STRtree(shapely.points(nodes.coordinates))
+    zone, node = tree.query(shapely.make_valid(zones["shape"].to_numpy()), predicate="intersects")
+    found = np.full(len(nodes.ids), -1, np.int32)
+    found[node] = zone
+    return found
 
 
 def _attributes(path: Path, fields: pd.DataFrame, columns: Columns, roles: Sequence[str]) -> Table:
@@ -146,7 +160,7 @@ def group_zones(
     def mean(values: NDArray) -> NDArray:
         return np.bincount(group, values * weight) / np.bincount(group, weight)
 
-    groups = zones.groupby(group).sum()
+    groups = zones.groupby(group).sum(numeric_only=True)
     groups["lon"], groups["lat"] = (mean(zones[axis].to_numpy()).round(6) for axis in ("lon", "lat"))
     spread = ((xy - nodes.to_km(groups[["lon", "lat"]].to_numpy())[group]) ** 2).sum(axis=1)
     groups["radius"] = np.sqrt(mean(spread + zones.radius.to_numpy() ** 2))
