@@ -12,7 +12,7 @@ from tndp.cities.imported.travel import TravelSources
 
 PLACES = {"A": (0, 0), "B": (0.6, 0), "C": (1.2, 0), "D": (8, 0), "E": (8.6, 0)}
 BUS = "A 7:00, B 7:02, C 7:04, D 7:20, E 7:22"
-ZONES = {"a": ("A", 300, 0), "c": ("C", 100, 50), "d": ("D", 0, 10), "e": ("E", 40, 30)}
+ZONES = {"a": ("A", 300, 0), "c": ("C", 0, 50), "d": ("D", 0, 10), "e": ("E", 40, 0)}
 
 
 @pytest.fixture
@@ -92,7 +92,7 @@ def test_modelled_trips_within_a_group_are_about_those_between_its_members(feed,
         assert city.demand.trips.sum() == pytest.approx(1000)
         return city.demand.trips @ np.equal(west[city.demand.origin], west[city.demand.destination])
 
-    assert within(max_zones=2) == pytest.approx(within(), rel=0.3)
+    assert within(max_zones=2) == pytest.approx(within(), rel=0.05)
     assert within(max_zones=2, microzones=False) == 0
 
 
@@ -100,5 +100,5 @@ def test_riders_at_microzones_walk_to_a_stop_that_another_feed_adds(feed, tmp_pa
     demand = file(tmp_path / "trips.csv", "from,to,trips\nc,d,30\n")
     city = imported(feed, travel=TravelSources(points(tmp_path), demand))[0]
     moved = tables(BUS.replace("D 7:20, E 7:22", "N 7:20"), stops=stops(PLACES | {"N": (7.8, 0)}))
-    after = tndp.compare(city, write_feed(tmp_path / "next.zip", moved)).summary["after"]
-    assert after["terms"]["unsatisfied"] == 0 and after["terms"]["boardings"] == pytest.approx(30)
+    after = tndp.compare(city, write_feed(tmp_path / "next.zip", moved)).after.evaluation.terms
+    assert after.unsatisfied == 0 and after.boardings == pytest.approx(30)

@@ -8,6 +8,8 @@ import yaml
 from workflow_tools import ROOT, SMOKE, planned, snakemake
 
 import tndp
+from tndp.demand.microzones import refine
+from tndp.io.native.instance import write_instance
 
 
 def test_a_run_includes_one_design(smoke):
@@ -38,10 +40,20 @@ def test_each_budget_is_a_job_and_the_curve_names_the_least_that_matches_today(t
     ]
 
 
-def test_rome_with_other_zones_is_also_designed_for_the_papers(tmp_path):
-    jobs, _ = planned(tmp_path, "--config", "study=false", config=ROOT / "config/rome-1330.yaml")
-    both = ["build_instance", "design", "build_paper_zones", "design_for_paper_zones", "compare_zones"]
-    assert jobs == dict.fromkeys(both, 1)
+def test_romes_designs_read_a_refined_instance(tmp_path):
+    jobs, _ = planned(tmp_path, "--config", "study=false", config=ROOT / "config/rome.yaml")
+    assert jobs == dict.fromkeys(["build_instance", "refine_instance", "design"], 1)
+
+
+def test_a_folders_microzones_reach_its_designs_and_not_the_study(tmp_path):
+    write_instance(refine(tndp.load_instance(ROOT / "tests/released/2c8e55d/town")), tmp_path / "town")
+    settings = ("--config", "study=false", "city={source: folder, path: town}")
+    assert planned(tmp_path, *settings)[0] == {"refine_instance": 1, "design": 1}
+    snakemake(tmp_path, *(f"results/smoke/{x}/nodes.csv" for x in ("instance", "refined")), *settings)
+    given, copied, studied = (
+        tmp_path / x / "microzones.csv" for x in ("town", "results/smoke/refined", "results/smoke/instance")
+    )
+    assert copied.read_bytes() == given.read_bytes() and not studied.exists()
 
 
 def test_alternatives_are_tabulated_and_each_is_the_design_that_its_keys_give(smoke, tmp_path):

@@ -90,6 +90,9 @@ def _with_centres(instance: Instance, places: Places) -> Places:
     coordinates = np.vstack([places.coordinates, instance.zones.coordinates[others]])
     zone, weights = np.append(places.zone, others), np.hstack([places.weights, np.ones((2, len(others)))])
     kept = np.isin(zone, instance.connectors.zone) & np.isfinite(coordinates).all(axis=1)
+    if places.of_node is not None:
+        # A large shape may hold stops although its centre is too far from them for a connector.
+        kept[places.of_node[places.of_node >= 0]] = True
     # The last entry keeps -1 as -1.
     moved = np.append(np.where(kept, np.cumsum(kept) - 1, -1), -1).astype(np.int32)
     of_node = None if places.of_node is None else moved[places.of_node]

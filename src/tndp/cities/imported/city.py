@@ -91,8 +91,6 @@ def import_city(
     instance = Instance(
         nodes, links, zones, connectors, demand, lines, name, tuple(credits), travel.demand_kind
     )
-    if table is not None:
-        _warn_of_coverage(instance, table.radius.to_numpy(), summary)
     instance = replace(
         instance,
         merged_stops=merged_stops(service.stops, nodes),
@@ -106,6 +104,8 @@ def import_city(
         instance = refine(instance, places=places)
     if instance.microzones:
         summary.kept(f"{len(instance.microzones.zone):,} microzones, where the zones' trips start and end")
+    if table is not None:
+        _warn_of_coverage(instance, table.radius.to_numpy(), summary)
     return replace(instance, warnings=summary.warnings), summary
 
 
@@ -154,7 +154,8 @@ def _warn_of_leaps(lines: Sequence[Line], nodes: Nodes, summary: Summary) -> Non
 
 def _warn_of_coverage(instance: Instance, radii: np.ndarray, summary: Summary) -> None:
     nodes, zones = instance.nodes, instance.zones
-    if cut_off := [zones.ids[z] for z in np.setdiff1d(np.arange(len(zones.ids)), instance.connectors.zone)]:
+    joined = np.append(instance.connectors.zone, instance.microzones.zone if instance.microzones else [])
+    if cut_off := [zones.ids[z] for z in np.setdiff1d(np.arange(len(zones.ids)), joined)]:
         summary.warn(f"{len(cut_off):,} zones cannot walk to a stop, and go unserved: {some(cut_off)}.")
     km, zone = KDTree(nodes.to_km(zones.coordinates)).query(nodes.xy)
     outside = km > _OUTSIDE_KM + 2 * radii[zone]
