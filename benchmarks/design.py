@@ -35,7 +35,9 @@ def design_seconds(instance: Instance, config: tndp.Config, seed: int) -> dict[s
         moves.append(search.evaluations)
 
     began = time.perf_counter()
-    plan = find_design(instance, with_design(config, {"seed": seed, "cores": 1}), until_good)
+    plan = find_design(
+        instance, with_design(config, {"seed": seed, "cores": 1, "standards": False}), until_good
+    ).plan
     taken = time.perf_counter() - began
     found = tndp.compare(instance, plan, config=config)
     before, after = found.before, found.after

@@ -1,5 +1,7 @@
 """Small instances for tests: typed in, or seeded at random."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from tndp.model import Connectors, Demand, Direction, Instance, Line, Links, Nodes, Zones
@@ -78,3 +80,33 @@ def random_city(seed, zones, *, zero_share=0.0, nodes=60, lines=14):
 def _columns(triples):
     table = np.array(triples, float).reshape(-1, 3)
     return table[:, 0].astype(np.int32), table[:, 1].astype(np.int32), table[:, 2].copy()
+
+
+def expanded(city):
+    """Each microzone's zone, and the city with each microzone as a zone of its own."""
+    places = []
+    for zone in range(len(city.zones.ids)):
+        rows = [row for row in zip(*vars(city.microzones).values(), strict=True) if row[0] == zone]
+        out, to = (sum(row[k] for row in rows) for k in (3, 4))
+        own = [
+            (node, minutes)
+            for at, node, minutes in zip(*vars(city.connectors).values(), strict=True)
+            if at == zone
+        ]
+        places += [(zone, [row[1:3]], row[3] / out, row[4] / to) for row in rows] or [(zone, own, 1, 1)]
+    matrix = {(a, b): trips for a, b, trips in zip(*vars(city.demand).values(), strict=True)}
+    pairs = [
+        (i, j, matrix.get((a[0], b[0]), 0) * a[2] * b[3])
+        for i, a in enumerate(places)
+        for j, b in enumerate(places)
+    ]
+    walks = [(at, *walk) for at, place in enumerate(places) for walk in place[1]]
+    parents = np.array([place[0] for place in places])
+    return parents, replace(
+        city,
+        microzones=None,
+        people=None,
+        zones=Zones(tuple(map(str, range(len(places)))), city.zones.coordinates[parents]),
+        connectors=Connectors(*map(np.array, zip(*walks, strict=True))),
+        demand=Demand(*map(np.array, zip(*(pair for pair in pairs if pair[2]), strict=True))),
+    )

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import reference
-from small_cities import random_city
+from small_cities import expanded, random_city
 
 import tndp
 from tndp.io.native.instance import write_instance
 from tndp.measures.evaluator import Evaluator
-from tndp.model import Connectors, Demand, Microzones, People, Zones
+from tndp.model import Demand, Microzones, People
 
 TOTALS = ("access_hours", "waiting_hours", "in_vehicle_hours", "boardings", "transfers", "unsatisfied")
 CONFIG = tndp.Config(model={"unsatisfied_penalty": 60})
@@ -29,36 +29,6 @@ def refined(seed, zones=12, rows=50):
         city,
         microzones=Microzones(zone, node, rng.uniform(0, 4, len(zone)).round(2), *shares.round(3)),
         demand=Demand(origin, destination, rng.uniform(1, 50, len(origin)).round(1)),
-    )
-
-
-def expanded(city):
-    """Also each new zone's old one."""
-    places = []
-    for zone in range(len(city.zones.ids)):
-        rows = [row for row in zip(*vars(city.microzones).values(), strict=True) if row[0] == zone]
-        out, to = (sum(row[k] for row in rows) for k in (3, 4))
-        own = [
-            (node, minutes)
-            for at, node, minutes in zip(*vars(city.connectors).values(), strict=True)
-            if at == zone
-        ]
-        places += [(zone, [row[1:3]], row[3] / out, row[4] / to) for row in rows] or [(zone, own, 1, 1)]
-    matrix = {(a, b): trips for a, b, trips in zip(*vars(city.demand).values(), strict=True)}
-    pairs = [
-        (i, j, matrix.get((a[0], b[0]), 0) * a[2] * b[3])
-        for i, a in enumerate(places)
-        for j, b in enumerate(places)
-    ]
-    walks = [(at, *walk) for at, place in enumerate(places) for walk in place[1]]
-    parents = np.array([place[0] for place in places])
-    return parents, replace(
-        city,
-        microzones=None,
-        people=None,
-        zones=Zones(tuple(map(str, range(len(places)))), city.zones.coordinates[parents]),
-        connectors=Connectors(*map(np.array, zip(*walks, strict=True))),
-        demand=Demand(*map(np.array, zip(*(pair for pair in pairs if pair[2]), strict=True))),
     )
 
 

@@ -1,10 +1,13 @@
 """Every rule of a design, counted afresh in plain Python. Trips go by the textbook assignment."""
 
+import cmath
 import math
+import statistics
 from collections import Counter
 from dataclasses import replace
 
 import reference
+from small_cities import expanded
 
 import tndp
 
@@ -39,6 +42,9 @@ def departures(lines):
 
 def trips_from(city, plan, model, zones):
     """Their weighted minutes, and how many are unsatisfied."""
+    if city.microzones:
+        parents, city = expanded(city)
+        zones = {at for at, parent in enumerate(parents) if parent in zones}
     demand = replace(city.demand, trips=city.demand.trips * [zone in zones for zone in city.demand.origin])
     totals = reference.assign(replace(city, demand=demand), (*plan, *city.fixed_lines), model)
     hours = (
@@ -53,7 +59,8 @@ def trips_from(city, plan, model, zones):
 
 
 def broken_rules(city, plan, config):
-    return [*_lines(city, plan, config), *_totals(city, plan, config.design), *_riders(city, plan, config)]
+    guards = [*_lines(city, plan, config), *_totals(city, plan, config.design), *_riders(city, plan, config)]
+    return [*guards, *(broken_standards(city, plan, config) if config.design.standards else ())]
 
 
 def _lines(city, plan, config):
@@ -85,6 +92,13 @@ def _lines(city, plan, config):
             new and route(new) == route(old)
         ):
             yield f"{old.name}: stops not kept"
+        if old.name in wishes.protect and not (
+            new and all(rates(new).get(x, 0) >= f for x, f in rates(old).items())
+        ):
+            yield f"{old.name}: not protected"
+    retimed = sum(rates(line) != rates(today[route(line)]) for line in plan if route(line) in today)
+    if wishes.max_headway_changes is not None and retimed > wishes.max_headway_changes:
+        yield "changed headways"
     before, after = set(today), set(map(route, plan))
     most = 0 if wishes.frequencies_only else wishes.max_changes
     if most is not None and max(len(before - after), len(after - before)) > most:
@@ -111,18 +125,26 @@ def _totals(city, plan, wishes):
     if wishes.stops_kept and kept < wishes.stops_kept * len(stops) - 1e-9:
         yield "stops kept"
     for stop, buses in stops.items() if wishes.remote_stops else ():
-        remote = min(math.dist(xy[stop], xy[node]) for node in city.connectors.node) > 1
+        remote = (
+            min(
+                math.dist(xy[stop], xy[node])
+                for node in (expanded(city)[1] if city.microzones else city).connectors.node
+            )
+            > 1
+        )
         if remote and not served(stop, departures(plan), wishes.remote_stops * buses):
             yield f"remote stop {stop}"
 
 
 def _riders(city, plan, config):
     wishes, today, zones = config.design, city.existing, range(len(city.zones.ids))
-    old, new = ([trips_from(city, x, config.model, {zone}) for zone in zones] for x in (today, plan))
-    if wishes.worst_zone and any(
-        b[0] > a[0] * wishes.worst_zone * SLACK for a, b in zip(old, new, strict=True)
-    ):
+    uncut = config.model.model_copy(
+        update={"unsatisfied_penalty": max(600, config.model.unsatisfied_penalty)}
+    )
+    old, new = ([trips_from(city, x, uncut, {zone})[0] for zone in zones] for x in (today, plan))
+    if wishes.worst_zone and any(b > a * wishes.worst_zone * SLACK for a, b in zip(old, new, strict=True)):
         yield "worst zone"
+    old, new = ([trips_from(city, x, config.model, zones)] for x in (today, plan))
     if (wishes.buses < needs(today)[2]) if wishes.buses else wishes.budget < 1:
         return
     if sum(x[0] for x in new) > sum(x[0] for x in old) * SLACK:
@@ -135,3 +157,67 @@ def _riders(city, plan, config):
     )
     if wishes.guard_overload and today and after > before * SLACK:
         yield "overload"
+
+
+def turns(city, direction):
+    """Those of over 150 degrees."""
+    for three in zip(direction.stops, direction.stops[1:], direction.stops[2:], strict=False):
+        a, b, c = (complex(*city.nodes.xy[stop]) for stop in three)
+        if a != b != c and abs(math.degrees(cmath.phase((c - b) / (b - a)))) > 150:
+            yield three
+
+
+def broken_standards(city, plan, config):
+    """Each at its default, named by its key."""
+    xy, today = city.nodes.xy, {route(line): line for line in city.existing}
+    runs = [d for line in city.existing for d in line.directions]
+    ends = {d.stops[end] for d in runs for end in (0, -1)} | {
+        city.nodes.index[x] for x in config.design.termini
+    }
+    ends |= {s for line in city.fixed_lines if line.mode != "tram" for d in line.directions for s in d.stops}
+    longest = max(
+        60, statistics.quantiles([sum(d.minutes) for d in runs], n=10, method="inclusive")[-1] if runs else 0
+    )
+    rarest = 60 if runs and statistics.median(60 / d.frequency for d in runs) > 30 else 30
+    for line, d in ((x, d) for x in plan for d in x.directions):
+        if old := today.get(route(line)):
+            if d.frequency < rates(old)[d.stops] / 2:
+                yield "headway_standard"
+            continue
+        if runs and any(min(math.dist(xy[d.stops[at]], xy[end]) for end in ends) > 0.2 for at in (0, -1)):
+            yield "termini_metres"
+        if sum(d.minutes) > longest:
+            yield "running_minutes"
+        if set(turns(city, d)) - {turn for run in runs for turn in turns(city, run)}:
+            yield "sharpest_turn"
+        if 60 / d.frequency > rarest:
+            yield "headway_standard"
+
+    def best_near(point, service):
+        return max((n for stop, n in service.items() if math.dist(point, xy[stop]) <= 0.4), default=0)
+
+    buses, before, after = (
+        departures(city.existing),
+        departures(city.lines),
+        departures((*plan, *city.fixed_lines)),
+    )
+    if sum(best_near(xy[stop], after) >= min(before[stop] / 2, 12) for stop in buses) < 0.95 * len(buses):
+        yield "service_kept"
+    if any(n > max(60, 1.5 * buses[stop]) for stop, n in departures(plan).items()):
+        yield "stop_room"
+    homes = zip(city.people.coordinates, city.people.counts["population"], strict=True) if city.people else ()
+    near = [(n, best_near(home, after) > 0) for home, n in homes if best_near(home, before)]
+    if sum(n for n, still in near if still) < 0.98 * sum(n for n, _ in near):
+        yield "residents_kept"
+
+    def fullest(lines):
+        loads = tndp.evaluate(city, lines, config=config, keep_frequencies=True).loads
+        ways = (
+            way
+            for line, load in zip(lines, loads, strict=True)
+            for way in zip(line.directions, load, strict=True)
+        )
+        return max((max(load) / d.frequency / config.model.vehicle_capacity for d, load in ways), default=0)
+
+    if fullest(plan) > max(1, fullest(city.existing)) * 1.0001:
+        yield "load_standard"

@@ -58,9 +58,9 @@ def test_a_constraint_is_one_class_and_one_line(monkeypatch):
     def buses(plan):
         return sum(d.frequency for line in plan for d in line.directions if 24 in d.stops)
 
-    free = find_design(city, config)
+    free = find_design(city, config).plan
     monkeypatch.setattr(table, "CONSTRAINTS", [*table.CONSTRAINTS, QuietStreet])
-    assert buses(find_design(city, config)) <= 2 < min(buses(free), buses(city.existing))
+    assert buses(find_design(city, config).plan) <= 2 < min(buses(free), buses(city.existing))
     monkeypatch.setattr(QuietStreet, "most", -1)
     with pytest.raises(tndp.TndpError, match="in the quiet street, over -1"):
         find_design(

@@ -18,6 +18,7 @@ WISHES = [
     {"frequencies_only": True},
     {"max_changes": 2},
     {"keep": ["Loop", "0"], "keep_stops": ["Out", "1"]},
+    {"protect": ["0", "N1"], "max_headway_changes": 1},
     {"stops_kept": None, "worst_zone": None, "remote_stops": None, "guard_overload": False},
 ]
 
@@ -26,10 +27,10 @@ def settings(**wishes):
     return tndp.Config(design={"moves": 400} | wishes, model={"vehicle_capacity": 40})
 
 
-@pytest.mark.parametrize("seed", range(2 * len(WISHES)))
+@pytest.mark.parametrize("seed", range(16))
 def test_every_rule_holds_on_random_towns(seed):
     city, config = town(seed), settings(seed=seed, **WISHES[seed % len(WISHES)])
-    plan = find_design(city, config)
+    plan = find_design(city, config).plan
     assert broken_rules(city, plan, config) == []
 
 
@@ -62,13 +63,13 @@ def test_headways_match_brute_force(seed, budget):
     # The one-way line may not run more often than today.
     plans = [x for x in plans if needs(x[1:2]) <= needs(city.existing[1:2])]
     best = next(plan for plan in sorted(plans, key=minutes) if not broken_rules(city, plan, config))
-    assert minutes(find_design(city, config)) == pytest.approx(minutes(best), rel=1e-6)
+    assert minutes(find_design(city, config).plan) == pytest.approx(minutes(best), rel=1e-6)
 
 
 def test_a_design_gains_and_names_its_edits():
     city, zones = town(3), range(18)
     config = settings(moves=1500, worst_zone=None, stops_kept=0.5)
-    plan = find_design(city, config)
+    plan = find_design(city, config).plan
     before, after = (trips_from(city, x, config.model, zones)[0] for x in (city.existing, plan))
     assert after < 0.95 * before
     assert route(city.existing[0]) not in map(route, plan)

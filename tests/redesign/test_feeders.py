@@ -18,7 +18,7 @@ def test_only_the_district_changes_and_its_new_lines_call_at_a_station(seed):
     config = tndp.Config(
         design={"feeder": "s24", "feeder_km": 1.9, "budget": 1.2, "moves": 600}, model={"min_length": 1}
     )
-    plan, xy = find_design(city, config), city.nodes.xy
+    plan, xy = find_design(city, config).plan, city.nodes.xy
     assert broken_rules(city, plan, config) == []
 
     def inside(line):
@@ -77,7 +77,7 @@ def over_the_best(seed):
     plans = [[busiest(path, 2)] for path in paths] + [
         [busiest(a, 1), busiest(b, 1)] for a, b in product(paths, paths) if a < b
     ]
-    return minutes(find_design(city, config)) / min(map(minutes, plans))
+    return minutes(find_design(city, config).plan) / min(map(minutes, plans))
 
 
 def test_an_unknown_station_is_refused():

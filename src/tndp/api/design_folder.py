@@ -31,13 +31,13 @@ def design_into(folder: Path, instance: Instance, config: Config) -> Design:
         if checkpoint.exists() and not is_checkpoint(checkpoint):
             keep_copy(checkpoint, "design")
         try:
-            plan = find_design(instance, config, Checkpointed(checkpoint, fingerprint(instance, config)))
+            found = find_design(instance, config, Checkpointed(checkpoint, fingerprint(instance, config)))
         except NoDesign:
             checkpoint.unlink(missing_ok=True)
             raise
-        design = judge(instance, plan, config)
+        design = judge(instance, found, config)
         with output.writing() as scratch:
-            write_lines(plan, instance, scratch / PLAN)
+            write_lines(design.plan, instance, scratch / PLAN)
             write_comparison(
                 design.comparison, scratch, extra=design_record(design), notes=design_notes(design)
             )

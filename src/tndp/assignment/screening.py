@@ -156,16 +156,15 @@ def _count_zones(
     city: City, trips: Trips, region: Region, state: _Block, sign: float, estimates: Estimates, change: int
 ) -> None:
     """Add or take off the trips from the region's zones, priced as the objective prices them."""
-    cutoff, unsatisfied, minutes = splat(city.cutoff), splat(0), splat(0)
+    cutoff, unsatisfied = splat(city.cutoff), splat(0)
     for origin in region.zones:
         row = state.row[origin]
         if row >= 0:
             riders, on_foot = load(trips.riders, row), load(trips.on_foot, row)
             cost = minimum(from_centroid(city, origin, state.label), on_foot)
             unsatisfied = unsatisfied + where(cutoff < cost, riders, splat(0))
-            minutes = minutes + paid(city, cost, on_foot, city.cutoff) * riders
+            estimates.total[change] += sign * total(paid(city, cost, on_foot, city.cutoff) * riders)
             estimates.by_zone[change, city.zone[origin]] += sign * total(
                 paid(city, cost, on_foot, city.horizon) * riders
             )
-    estimates.total[change] += sign * total(minutes)
     estimates.unsatisfied[change] += sign * total(unsatisfied)

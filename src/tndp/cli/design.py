@@ -25,6 +25,9 @@ def design(
         bool, typer.Option("--frequencies-only", help="Change headways, and no route.")
     ] = False,
     max_changes: Annotated[int | None, typer.Option(metavar="N", help="Change at most N routes.")] = None,
+    max_headway_changes: Annotated[
+        int | None, typer.Option(metavar="N", help="Give at most N other lines a new headway.")
+    ] = None,
     keep: Annotated[
         list[str] | None,
         typer.Option(metavar="LINE", help="Keep this line's stops and frequency. Repeat it for more."),
@@ -33,6 +36,19 @@ def design(
         list[str] | None,
         typer.Option(metavar="LINE", help="Change only this line's headway. Repeat it for more."),
     ] = None,
+    protect: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="LINE", help="Keep this line's stops, and never cut its buses. Repeat it for more."
+        ),
+    ] = None,
+    terminus: Annotated[
+        list[str] | None,
+        typer.Option(metavar="STOP", help="Lines may also end at this stop. Repeat it for more."),
+    ] = None,
+    no_standards: Annotated[
+        bool, typer.Option("--no-standards", help="Turn off the standards for termini, headways and so on.")
+    ] = False,
     feeder: Annotated[
         str | None, typer.Option(metavar="STATION", help="Redesign only the lines around it, as its feeders.")
     ] = None,
@@ -73,6 +89,10 @@ def design(
             max_changes=max_changes,
             keep=keep,
             keep_stops=keep_stops,
+            max_headway_changes=max_headway_changes,
+            protect=protect,
+            termini=terminus,
+            standards=False if no_standards else None,
             feeder=feeder,
             feeder_km=feeder_km,
             moves=moves,

@@ -15,6 +15,8 @@ from tndp.model import Demand, Instance
 from tndp.model.instance import Floats
 from tndp.network.geometry.merging import merge_nearby
 
+_FIRST_MERGE_KM = 0.3
+
 Skims = Iterator[tuple[NDArray[np.intp], Floats]]
 """Some destinations at a time, and the costs [origin, destination] to them."""
 
@@ -49,19 +51,20 @@ class Centroids:
             for share in (micro.origins, micro.destinations)
         )
 
-    def trips(self, solver: Solver, demand: Demand, merge_km: float = 0.0) -> Trips:
+    def trips(self, solver: Solver, demand: Demand, most: int | None = None) -> Trips:
         """`demand` as the kernel takes it.
 
-        A destination costs the kernel far more than an origin. With `merge_km`, trips end at the busiest
-        centroid within that distance, which is good enough to rank moves.
+        A destination costs the kernel far more than an origin. With `most`, trips end at no more
+        centroids than that, each the busiest of its neighbours, which is good enough to rank moves.
         """
-        if self.are_zones:
+        if self.are_zones and not most:
             return solver.trips(Pairs(demand.origin, demand.destination, demand.trips))
         matrix = csc_array((demand.trips, (demand.origin, demand.destination)), (self.zones, self.zones))
         end = np.arange(len(self.zone))
-        if merge_km:
-            centres, group = merge_nearby(self.xy, matrix.sum(axis=0)[self.zone] * self.arriving, merge_km)
-            end = centres[group]
+        weight, km = matrix.sum(axis=0)[self.zone] * self.arriving, _FIRST_MERGE_KM
+        while most and len(np.unique(end[weight > 0])) > most:
+            centres, group = merge_nearby(np.nan_to_num(self.xy), weight, km)
+            end, km = centres[group], 1.1 * km
         arriving = csc_array((self.arriving, (self.zone, end)), (self.zones, len(end)))
         return solver.spread_trips(matrix, self.leaving, arriving)
 

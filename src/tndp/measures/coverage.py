@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +17,7 @@ from tndp.model.instance import Floats
 NEAR_KM = 0.4
 """A stop this near, in a straight line, serves as well."""
 
-LEAST_DEPARTURES = 2.0
+LEAST_DEPARTURES, AMPLE_DEPARTURES = 2.0, 12.0
 REMOTE_KM, REMOTE_SHARE = 1.0, 0.75
 _ROUNDING = 1e-9
 
@@ -33,6 +33,7 @@ class Needs:
     least: Floats
     start: NDArray[np.intp]
     near: NDArray[np.intp]
+    weight: Floats  # 1 for a stop; the residents of a place, whose `stops` entry is its nearest node
 
     def met(self, departures: Floats) -> NDArray[np.bool_]:
         """Which of the stops have what they need."""
@@ -84,6 +85,26 @@ def remote_needs(
     return _needs(instance, stops, share * buses[stops])
 
 
+def service_needs(instance: Instance, today: Sequence[Line], ends: bool = True) -> Needs:
+    """What keeps a stop's level of service: half of its departures, or enough to need no timetable."""
+    stops = np.flatnonzero(bus_departures(instance, today, ends))
+    return _needs(instance, stops, np.minimum(departures(instance, today, ends)[stops] / 2, AMPLE_DEPARTURES))
+
+
+def resident_needs(instance: Instance, today: Sequence[Line], ends: bool = True) -> Needs:
+    """Those who live near a service today need any service nearby."""
+    people, xy, served = instance.people, instance.nodes.xy, departures(instance, today, ends) > 0
+    if people is None or "population" not in people.counts or not served.any():
+        return _needs(instance, np.zeros(0, np.intp), np.zeros(0))
+    homes, residents = instance.nodes.to_km(people.coordinates), people.counts["population"]
+    km, nearest = KDTree(xy[served]).query(homes)
+    near = (km <= NEAR_KM + _ROUNDING) & (residents > 0)
+    stops = np.flatnonzero(served)[nearest[near]]
+    return replace(
+        _needs(instance, stops, np.full(len(stops), 2 * _ROUNDING), homes[near]), weight=residents[near]
+    )
+
+
 def stops_kept(instance: Instance, before: Sequence[Line], after: Sequence[Line]) -> float:
     """The share of the bus stops `before` that are still served; 1 if there were none."""
     met = stop_needs(instance, before).met(departures(instance, after))
@@ -96,8 +117,16 @@ def worst_zone(before: Evaluation, after: Evaluation) -> float:
     return float((new[old > 0] / old[old > 0]).max()) if (old > 0).any() else 1.0
 
 
-def _needs(instance: Instance, stops: NDArray[np.intp], least: Floats) -> Needs:
+def _needs(instance: Instance, stops: NDArray[np.intp], least: Floats, places: Floats | None = None) -> Needs:
     xy = instance.nodes.xy
-    near = KDTree(xy).query_ball_point(xy[stops], NEAR_KM + _ROUNDING, return_sorted=True)
+    near = KDTree(xy).query_ball_point(
+        xy[stops] if places is None else places, NEAR_KM + _ROUNDING, return_sorted=True
+    )
     start = np.cumsum([0, *map(len, near)])
-    return Needs(stops, least - _ROUNDING, start, np.array([n for nodes in near for n in nodes], np.intp))
+    return Needs(
+        stops,
+        least - _ROUNDING,
+        start,
+        np.array([n for nodes in near for n in nodes], np.intp),
+        np.ones(len(stops)),
+    )

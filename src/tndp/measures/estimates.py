@@ -41,6 +41,7 @@ class Outcome(NamedTuple):
     unsatisfied: float
     overload: float  # passenger-km
     saving: Floats  # by line: -f dU/df, the frequency gradient
+    fullness: Floats  # by line: the riders on its fullest segment, as a share of the places
 
 
 class Estimate(NamedTuple):
@@ -53,14 +54,10 @@ class Estimate(NamedTuple):
     overload: float = 0.0
 
 
-def assess(evaluator: Evaluator, plan: Sequence[Line]) -> Outcome:
-    """Assign a plan at its own frequencies."""
-    supply, network, frequency = evaluator.laid_out(plan)
-    return _outcome(
-        evaluator,
-        supply,
-        Hyperpaths(evaluator.solver, network, frequency).load(evaluator.trips, gradient=True),
-    )
+def assess(evaluator: Evaluator, plan: Sequence[Line], paths: Hyperpaths | None = None) -> Outcome:
+    """Assign a plan at its own frequencies, on its `paths` if they are at hand."""
+    assignment = (paths or evaluator.hyperpaths(plan)).load(evaluator.trips, gradient=True)
+    return _outcome(evaluator, evaluator.supply(plan), assignment)
 
 
 def exact_estimate(evaluator: Evaluator, plan: Sequence[Line], now: Outcome, move: Move) -> Estimate:
@@ -165,10 +162,21 @@ def _outcome(evaluator: Evaluator, supply: Supply, assignment: Assignment) -> Ou
     assert assignment.loads is not None
     minutes, frequency = evaluator.minutes_by_zone(assignment.origins), supply.own_frequency()
     saving = np.bincount(supply.line, assignment.loads.flows.saving[: len(frequency)], len(supply.order))
+    places = evaluator.model.vehicle_capacity * evaluator.model.load_factor
+    capacity = places * np.repeat(frequency, np.diff(supply.start[: len(frequency) + 1]))
+    fullness = assignment.loads.flows.load[: len(capacity)] / np.where(capacity > 0, capacity, np.inf)
     return Outcome(
         minutes=float(minutes.sum()),
         zone_minutes=assignment.origins.uncut,
         unsatisfied=float(assignment.origins.unsatisfied.sum()),
         overload=overload(supply, frequency, assignment, evaluator.model),
         saving=saving[np.argsort(supply.order)].astype(float),
+        fullness=supply.peak(fullness)[np.argsort(supply.order)] if len(capacity) else fullness,
     )
+
+
+def shifted(estimate: Estimate, old: Estimate, new: Estimate) -> Estimate:
+    """`estimate`, plus what `new` adds to `old`: two estimates of one move that differ in one way alone."""
+    return Estimate(
+        estimate.move, *(a + c - b for a, b, c in zip(estimate[1:], old[1:], new[1:], strict=True))
+    )  # type: ignore[arg-type]

@@ -59,10 +59,12 @@ class Evaluator:
         other.fixed = fixed
         return other
 
-    def merged(self, km: float) -> Evaluator:
-        """The same city, with destinations within `km` merged: quicker, and no longer exact."""
+    def merged(self, most: int) -> Evaluator:
+        """The same city with at most `most` destinations: quicker, and exact only if it had no more."""
+        if self.trips.destination.size <= most:
+            return self
         other = copy(self)
-        other.trips = self.centroids.trips(self.solver, self._demand, km)
+        other.trips = self.centroids.trips(self.solver, self._demand, most)
         return other
 
     def supply(self, plan: Sequence[Line]) -> Supply:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import (
     BeforeValidator,
     Field,
+    PlainSerializer,
     ValidationError,
     WrapValidator,
     create_model,
@@ -91,8 +92,10 @@ class ModelSettings(_Section):
     )
     fixed_capacity: dict[str, Annotated[float, Field(gt=0)]] = Field(
         {},
-        description="With `--crowding`: places in a vehicle of a fixed line, by its name or mode, "
-        "as in `{metro: 1200}`. Other fixed lines never fill.",
+        description=(
+            "With `--crowding`: places in a vehicle of a fixed line, by its name or mode, "
+            "as in `{metro: 1200}`. Other fixed lines never fill."
+        ),
     )
     min_frequency: float = Field(3, gt=0, description="Fewest buses an hour on a line (f_min).")
     max_frequency: float = Field(30, gt=0, description="Most buses an hour on a line (f_max).")
@@ -186,6 +189,26 @@ def _name_in_words(name: object, check: Callable[[object], str]) -> str:
 _FolderName = Annotated[str, Field(pattern=r"^\w[\w.-]*$"), WrapValidator(_name_in_words)]
 
 
+def _as_standard(value: object, check: Callable[[object], float]) -> object:
+    words = {"auto": "auto", "true": True, "false": None, "none": None}
+    return words[word] if (word := str(value).lower()) in words else check(value)
+
+
+def _standard(number: object) -> Any:
+    """A standard's setting: `auto`, true, off, or such a number."""
+    return Annotated[number, WrapValidator(_as_standard), PlainSerializer(lambda value: value)]
+
+
+if TYPE_CHECKING:
+    _Amount = _Angle = _Kept = _Load = float | bool | str | None
+else:
+    _Amount, _Angle = (
+        _standard(Annotated[float, Field(gt=0)]),
+        _standard(Annotated[float, Field(gt=0, le=180)]),
+    )
+    _Kept, _Load = _standard(Annotated[_Share, Field(ge=0, le=1)]), _standard(Annotated[_Share, Field(gt=0)])
+
+
 class DesignSettings(_Section):
     """The planner's question, for `tndp design`. `null` turns a guard off. See [designing](design.md)."""
 
@@ -197,7 +220,13 @@ class DesignSettings(_Section):
     max_changes: int | None = Field(
         None, ge=0, description="Most routes that may go, and most that may be new."
     )
+    max_headway_changes: int | None = Field(
+        None, ge=0, description="Most lines that may get another headway on today's stops."
+    )
     keep: tuple[str, ...] = Field((), description="Today's lines that keep their stops and frequency.")
+    protect: tuple[str, ...] = Field(
+        (), description="Today's lines that keep their stops, and run at least as often."
+    )
     keep_stops: tuple[str, ...] = Field((), description="Today's lines whose headway alone may change.")
     feeder: str | None = Field(
         None, description="A station's id or name: redesign only the lines around it, as its feeders."
@@ -226,6 +255,45 @@ class DesignSettings(_Section):
     )
     guard_unsatisfied: bool = Field(True, description="Guard: no more unsatisfied trips than today.")
     guard_overload: bool = Field(True, description="Guard: no more overloaded passenger-km than today.")
+    standards: bool = Field(
+        True,
+        description=(
+            "`false` turns off all the [standards](design.md#standards) below. Each is `auto` (its default,"
+            " which gives way before a design fails), `true` (the default, held firmly), a number, or"
+            " `false`."
+        ),
+    )
+    termini: tuple[str, ...] = Field((), description="Further stops, by id or name, at which a line may end.")
+    termini_metres: _Amount = Field(
+        "auto", description="Standard: a changed line ends this near to a terminus or station. 200."
+    )
+    running_minutes: _Amount = Field(
+        "auto", description="Standard: its longest direction. 60, or today's 90th percentile if more."
+    )
+    sharpest_turn: _Angle = Field(
+        "auto", description="Standard: its sharpest turn that no bus makes today, in degrees. 150."
+    )
+    headway_standard: _Amount = Field(
+        "auto",
+        description=(
+            "Standard: its longest headway, 30 or as today's median. A line on today's stops keeps half of"
+            " its frequency."
+        ),
+    )
+    service_kept: _Kept = Field(
+        "auto",
+        description="Standard: share of stops that keep half of their departures nearby, or 12 an hour. 95%.",
+    )
+    stop_room: _Amount = Field(
+        "auto", description="Standard: most buses an hour at a stop, unless 1.5 times today's are more. 60."
+    )
+    residents_kept: _Kept = Field(
+        "auto", description="Standard: share of the residents near a service who still are. 98%."
+    )
+    load_standard: _Load = Field(
+        "auto",
+        description="Standard: most riders on a segment, as a share of its places. 100%, or today's fullest.",
+    )
     budgets: tuple[Annotated[_Share, Field(gt=0, lt=10)], ...] = Field(
         (),
         description="The workflow makes a design for each of these, in place of `budget`, and their curve.",
@@ -288,8 +356,10 @@ class Config(_AlgorithmSections):
     design: DesignSettings = DesignSettings()
     alternatives: dict[_FolderName, DesignSettings] | None = Field(
         None,
-        description="If set, the workflow makes [these designs](design.md#alternatives) in place of the one: "
-        "each has a name, and the keys of `design` that it changes.",
+        description=(
+            "If set, the workflow makes [these designs](design.md#alternatives) in place of the one: "
+            "each has a name, and the keys of `design` that it changes."
+        ),
     )
     study: bool = Field(True, description="Whether the workflow runs the paper's searches beside the design.")
     benchmarks: BenchmarkSettings | None = Field(

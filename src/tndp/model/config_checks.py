@@ -27,6 +27,7 @@ def unmet_wishes(instance: Instance, config: Config) -> Iterator[tuple[str, str]
 def unknown_design_lines(instance: Instance, config: Config) -> Iterator[tuple[str, str]]:
     """The problems and remedies of the names under `design:`."""
     yield from _unknown_lines("design.keep", config.design.keep, instance)
+    yield from _unknown_lines("design.protect", config.design.protect, instance)
     yield from _unknown_lines("design.keep_stops", config.design.keep_stops, instance)
 
 

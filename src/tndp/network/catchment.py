@@ -47,7 +47,20 @@ class Catchment:
             for direction in line.directions:
                 self.departures[list(direction.stops)] += direction.frequency
 
-        self._unserved = np.zeros(zones)
+        self._ends = self.trip_ends
+        if micro := instance.microzones:
+            # From here on each microzone counts as a zone, with its one walk.
+            sums = (
+                np.bincount(end, self.trips, zones)[micro.zone] for end in (self.origin, self.destination)
+            )
+            shares = (x / np.bincount(micro.zone, x)[micro.zone] for x in (micro.origins, micro.destinations))
+            self._ends = np.sum([trips * share for trips, share in zip(sums, shares, strict=True)], axis=0)
+            self._zone, self._node, self._minutes = (
+                np.arange(len(micro.zone), dtype=np.int32),
+                micro.node,
+                micro.minutes,
+            )
+        self._unserved = np.zeros(len(self._ends))
         np.maximum.at(self._unserved, self._zone, self._minutes + _UNSERVED_MINUTES)
         self.riders = self._riders()
         """The trips that would start or end at each node, were every node in service."""
@@ -72,7 +85,7 @@ class Catchment:
         served = (calls + self.departures)[self._node] > 0
         walk = self._unserved.copy()
         np.minimum.at(walk, self._zone[served], self._minutes[served])
-        saved = np.maximum(walk[self._zone] - self._minutes, 0) * self.trip_ends[self._zone]
+        saved = np.maximum(walk[self._zone] - self._minutes, 0) * self._ends[self._zone]
         return np.bincount(self._node, saved, self._streets.nodes) + _CHOICE_MINUTES * self.riders / (
             1 + calls
         )
@@ -88,9 +101,9 @@ class Catchment:
 
     def _riders(self) -> Floats:
         """Each zone's trips shared among its connectors, most to the shortest."""
-        shortest = np.full(len(self.trip_ends), np.inf)
+        shortest = np.full(len(self._ends), np.inf)
         np.minimum.at(shortest, self._zone, self._minutes)
         longer = 1 + (self._minutes - shortest[self._zone]) / 2
         pull = 1 / (longer * longer)
-        share = pull / np.bincount(self._zone, pull, len(self.trip_ends))[self._zone]
-        return np.bincount(self._node, share * self.trip_ends[self._zone], self._streets.nodes).astype(float)
+        share = pull / np.bincount(self._zone, pull, len(self._ends))[self._zone]
+        return np.bincount(self._node, share * self._ends[self._zone], self._streets.nodes).astype(float)

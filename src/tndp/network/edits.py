@@ -38,7 +38,11 @@ _PARTNERS_TRIED = 3
 class RouteEditor:
     """Edits routes within the limits. An edit depends on its arguments alone."""
 
-    def __init__(self, instance: Instance, routes: RouteSettings, model: ModelSettings) -> None:
+    def __init__(
+        self, instance: Instance, routes: RouteSettings, model: ModelSettings, most_minutes: float = np.inf
+    ) -> None:
+        """An extension keeps a direction within `most_minutes`."""
+        self._most_minutes = most_minutes
         self._instance, self._routes, self._model = instance, routes, model
         self._streets = Streets(instance)
         streets = instance.links.open_to_buses
@@ -101,7 +105,14 @@ class RouteEditor:
         before = self._halves(line.directions[0].stops) if loop else _paths(line)
         for _ in range(_TRIES_PER_LINE if min(map(len, before)) > 1 else 0):
             turn = rng.random() < 0.5
-            moves = Moves(self._streets, self._model, worth, rng, one_way=loop and rng.random() < 0.5)
+            moves = Moves(
+                self._streets,
+                self._model,
+                worth,
+                rng,
+                one_way=loop and rng.random() < 0.5,
+                most_minutes=self._most_minutes,
+            )
             paths = getattr(moves, kind)(turned(before) if turn else before)
             if paths and (edited := self._checked(turned(paths) if turn else paths, [line], before)):
                 return edited
@@ -152,6 +163,7 @@ class RouteEditor:
         """A two-way line's parts on each side of some stop; None for one that breaks a limit."""
         paths = out, back = _paths(line)
         cuts = [(i, j) for i, j in joints(paths) if 0 < i < len(out) - 1 and 0 < j < len(back) - 1]
+        cuts = [(i, j) for i, j in cuts if self._streets.terminal[out[i]]]
         if not cuts:
             return None, None
         i, j = cuts[rng.integers(len(cuts))]

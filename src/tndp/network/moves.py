@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,17 +32,20 @@ class Moves:
     rng: np.random.Generator
     one_way: bool = False
     """Whether `reroute` and `straighten` leave the way back as it is, as on a ring."""
+    most_minutes: float = np.inf
 
     def extend(self, paths: Paths) -> Paths | None:
         """Run on from the end of the way out to a terminal, by way of as much worth a km as can be found."""
         streets, (out, back) = self.streets, paths
         length = max(streets.km[streets.arcs(stops)].sum() for stops in paths)
         room = min(self.model.max_length - length, _REACH * self.model.max_length, 2 * length)
-        if room <= 0:
+        spare = self.most_minutes - max(streets.minutes[streets.arcs(stops)].sum() for stops in paths)
+        if room <= 0 or spare <= 0:
             return None
         cost = streets.avoiding(self._pulled_cost(), out + back)
-        tree = streets.tree(cost, out[-1], limit=self._horizon(cost, out, room))
+        tree = streets.tree(cost, out[-1], limit=min(self._horizon(cost, out, room), spare))
         ends = tree.order[1:][streets.terminal[tree.order[1:]]]
+        ends = ends[tree.total(streets.minutes)[ends] <= spare]
         km = tree.total(streets.km)[ends]
         gain = tree.total(self.worth.take(streets.head))[ends] / (km + 4 * streets.block)
         # An end must be worth going to, and lie ahead of the route rather than beside it.
@@ -84,7 +87,7 @@ class Moves:
         i, j = cuts[self.rng.integers(len(cuts))]
         worth = self.worth.copy()
         worth[list(out[i:] + back[:j])] = 0
-        return Moves(self.streets, self.model, worth, self.rng).extend((out[: i + 1], back[j:]))
+        return replace(self, worth=worth).extend((out[: i + 1], back[j:]))
 
     def reroute(self, paths: Paths) -> Paths | None:
         """Take a stretch by way of a node nearby that the route misses."""

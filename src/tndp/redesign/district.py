@@ -54,6 +54,7 @@ class District:
                 np.append(access.node, np.int32(self.station)),
                 np.append(access.minutes, 0),
             ),
+            microzones=None,
             demand=Demand(zone[demand.origin], zone[demand.destination], demand.trips),
         )
 

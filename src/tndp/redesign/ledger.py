@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,11 +21,20 @@ from tndp.redesign.penalties import Penalties
 class Ledger:
     """What needs no assignment is counted exactly. For the rest it adds up estimates."""
 
-    def __init__(self, plan: Plan, outcome: Outcome, constraints: Constraints, penalties: Penalties) -> None:
+    def __init__(
+        self,
+        plan: Plan,
+        outcome: Outcome,
+        constraints: Constraints,
+        penalties: Penalties,
+        used: Floats | None = None,
+    ) -> None:
+        """`used` stands in for what `outcome` says, if that is only rough."""
+        self._outcome = outcome
         self._plan, self._constraints, self._penalties = plan, constraints, penalties
         self._search, self._nodes = constraints.brief.search, len(constraints.brief.instance.nodes.ids)
         self._tallies = constraints.tallies(plan)
-        self.used = constraints.used(plan, outcome, self._tallies)
+        self.used = constraints.used(plan, outcome, self._tallies) if used is None else used
         self._paid = penalties.cost(self.used)
         self._routes = Counter(map(route_of, plan))
         self._gained, self._cut = np.zeros(len(outcome.zone_minutes)), np.zeros(2 * self._nodes)
@@ -38,7 +47,7 @@ class Ledger:
     def _hard(self) -> NDArray[np.bool_]:
         """The entries that no move may break."""
         many = self._constraints.brief.lines > self._search.few_lines
-        return self._constraints.by_entry(lambda each: many and not each.needs_loads)
+        return self._constraints.by_entry(lambda each: many and not each.is_rough)
 
     @cached_property
     def _first_departures(self) -> NDArray:
@@ -57,7 +66,10 @@ class Ledger:
 
     def make(self, estimate: Estimate, threshold: float) -> bool:
         """Make the move if it costs less than `threshold`, and cuts no service where another just has."""
-        change, broken = self._change(estimate), self._constraints.broken
+        change, broken = (
+            self._change(estimate),
+            partial(self._constraints.broken, given_way=self._penalties.given_way),
+        )
         cost, used = self._tried(change)
         if cost >= threshold:
             return False
@@ -85,7 +97,7 @@ class Ledger:
 
     def _change(self, estimate: Estimate) -> Change:
         gone, new = [self._plan[position] for position in estimate.move.gone], estimate.move.new
-        return Change(gone, new, estimate, *departures_added(gone, new, self._nodes))
+        return Change(gone, new, estimate, self._outcome, *departures_added(gone, new, self._nodes))
 
     def _tried(self, change: Change) -> tuple[float, Floats]:
         """The move's cost, and what the plan would then use."""

@@ -15,8 +15,8 @@ from tndp.model import Line, Plan
 from tndp.model.instance import Floats
 from tndp.network.changes import route_of
 from tndp.network.edits import RouteEditor, is_two_way
-from tndp.redesign.constraints.base import Brief
-from tndp.redesign.rules import FREQUENCIES, frequencies, listed, mean, running
+from tndp.redesign.constraints.base import Brief, Constraint
+from tndp.redesign.rules import FREQUENCIES, Frequencies, frequencies, listed, mean, running
 
 KINDS = {
     "graft": 0.22,
@@ -47,9 +47,11 @@ class Proposals:
         unit_costs: Floats,
         brief: Brief,
         editor: RouteEditor,
+        binding: Sequence[Constraint] = (),
     ) -> None:
         self._plan, self._saving, self._unit_costs = plan, saving, unit_costs
         self._rules, self._search, self._editor = brief.rules, brief.search, editor
+        self._binding = [each for each in binding if type(each).allows is not Constraint.allows]
         self._routes = {route_of(line) for line in plan}
         self._free = [position for position, line in enumerate(plan) if self._rules.may_reroute(line)]
         # Busy lines are drawn more often, and every line sometimes.
@@ -66,7 +68,7 @@ class Proposals:
     def headway(self, position: int, rng: np.random.Generator) -> Move | None:
         """A step towards the best frequency by the square-root rule, or now and then the other way."""
         line = self._plan[position]
-        choices, now = self._rules.choices(line), frequencies(line)
+        choices, now = self._choices(line), frequencies(line)
         place, cost = choices.index(now), self._cost(line)
         wanted = mean(now) * math.sqrt(self._saving[position] / cost) if cost > 0 else math.inf
         up = (wanted > mean(now)) != (rng.random() < self._search.against_gradient)
@@ -96,7 +98,7 @@ class Proposals:
         sharing = [*move.new, *(old if not move.gone and rng.random() < 0.5 else ())]
         buses, new = max(resources(old).buses // len(sharing), 1), []
         for line in sharing:
-            options = [running(line, values) for values in self._rules.choices(line)]
+            options = [running(line, values) for values in self._choices(line)]
             new.append([options[0], *(each for each in options if resources([each]).buses <= buses)][-1])
         return Move(move.kind, gone, tuple(new))
 
@@ -146,7 +148,7 @@ class Proposals:
         wanted = mean(frequencies(partner)) + mean(frequencies(line)) * shared[other] / len(
             line.directions[0].stops
         )
-        values = min(self._rules.choices(partner), key=lambda values: abs(mean(values) - wanted))
+        values = min(self._choices(partner), key=lambda values: abs(mean(values) - wanted))
         return Move("merge", (position, other), (running(partner, values),))
 
     def _with_partner(self, kind: str, position: int, rng: np.random.Generator) -> Move | None:
@@ -178,7 +180,7 @@ class Proposals:
             return None
         line = missing[rng.integers(len(missing))]
         gone = tuple(position for position, other in enumerate(self._plan) if other.name == line.name)
-        choices = self._rules.choices(line)
+        choices = self._choices(line)
         return Move(
             "restore", gone, (running(line, choices[rng.integers(choices.index(frequencies(line)) + 1)]),)
         )
@@ -193,8 +195,22 @@ class Proposals:
                 return None
             if not self._rules.allows(route):
                 return None
-            new.append(self._rules.as_today(route).with_frequency(listed(wanted[number % len(wanted)])))
+            line, least = self._rules.as_today(route), listed(wanted[number % len(wanted)])
+            # A route that may not run at the top frequency may not run at all.
+            if not self._allows(line.with_frequency(FREQUENCIES[-1])):
+                return None
+            new.append(
+                next(filter(self._allows, (line.with_frequency(f) for f in FREQUENCIES if f >= least)))
+            )
         return Move(kind, gone, tuple(new))
+
+    def _allows(self, line: Line) -> bool:
+        return all(each.allows(line) for each in self._binding)
+
+    def _choices(self, line: Line) -> list[Frequencies]:
+        """Those that the rules and the constraints allow, and its own."""
+        own, choices = frequencies(line), self._rules.choices(line)
+        return [values for values in choices if values == own or self._allows(running(line, values))]
 
     def _cost(self, line: Line) -> float:
         """The priced resources of a line as it runs, with buses in fractions."""

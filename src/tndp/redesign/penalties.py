@@ -23,6 +23,8 @@ class Penalties:
         on = np.isfinite(limit)
         self._aim = np.maximum(np.where(on, limit, 1.0) - margin * self._width, 0)
         self.multiplier: Floats = first * on
+        self._first, self.given_way = self.multiplier, False
+        """Once the default standards have given way, they keep their first multipliers and only cost."""
         self._range = self.multiplier * least, self.multiplier * constraints.brief.search.most_multiplier
 
     def cost(self, used: Floats) -> Floats:
@@ -48,6 +50,8 @@ class Penalties:
         least = search.multiplier_step * min(pressure, search.most_pressure)
         step = np.where(broken, np.maximum(step, least), step)
         self.multiplier = np.clip(self.multiplier * (1 + step), *self._range)
+        if self.given_way:
+            self.multiplier = np.where(constraints.firm, self.multiplier, self._first)
 
 
 def _ramp(over: Floats) -> Floats:

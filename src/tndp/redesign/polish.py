@@ -7,20 +7,22 @@ from functools import reduce
 
 import numpy as np
 
-from tndp.measures.estimates import assess
+from tndp.measures.estimates import Outcome, assess
 from tndp.measures.resources import resources
 from tndp.model import Line, Plan
 from tndp.redesign.neighbourhood import Neighbourhood
 from tndp.redesign.rules import frequencies, mean, running
 
 
-def polish(around: Neighbourhood, plan: Plan, tries: int, seed: int) -> Plan | None:
+def polish(
+    around: Neighbourhood, plan: Plan, tries: int, seed: int, given_way: bool = False
+) -> tuple[Plan, Outcome] | None:
     """`plan` or better, and feasible; None if it is not, and no headways that were tried mend that.
 
     If the headways of four lines or fewer may change, the result is the best that there is. Otherwise it
     takes about `tries` assignments.
     """
-    headways = _Headways(around, plan)
+    headways = _Headways(around, plan, given_way)
     together, each_set = around.search.polish_lines, around.search.polish_tries
     free = [position for position, line in enumerate(plan) if len(around.rules.choices(line)) > 1]
     if len(free) <= together:
@@ -29,17 +31,18 @@ def polish(around: Neighbourhood, plan: Plan, tries: int, seed: int) -> Plan | N
         rng = np.random.default_rng(seed)
         for _ in range(tries // each_set):
             headways.improve(rng.choice(free, together, replace=False).tolist(), each_set)
-    return headways.plan if headways.minutes < math.inf else None
+    return (headways.plan, headways.outcome) if headways.minutes < math.inf else None
 
 
 class _Headways:
     """The best plan so far. Its `minutes` are infinite while it breaks a limit."""
 
-    def __init__(self, around: Neighbourhood, plan: Plan) -> None:
+    def __init__(self, around: Neighbourhood, plan: Plan, given_way: bool) -> None:
+        self._given_way = given_way
         self._around, self._constraints = around, around.constraints
-        self.plan, self._outcome = plan, assess(around.evaluator, plan)
-        broken = self._constraints.broken(self._constraints.used(plan, self._outcome)).any()
-        self.minutes = math.inf if broken else self._outcome.minutes
+        self.plan, self.outcome = plan, assess(around.evaluator, plan)
+        broken = self._constraints.broken(self._constraints.used(plan, self.outcome), given_way).any()
+        self.minutes = math.inf if broken else self.outcome.minutes
 
     def improve(self, positions: list[int], tries: float) -> None:
         """Try the headways of these lines that the budget allows, the most promising first."""
@@ -68,14 +71,16 @@ class _Headways:
     def _fewer_may_do(self, plan: Plan) -> bool:
         """Keep the plan if it is the best. Return whether one with fewer buses could be, where it is not."""
         counted = (
-            x for x, _ in self._constraints.parts if not (x.needs_assignment or x.eased_by_fewer_buses)
+            x
+            for x in self._constraints.binding(self._given_way)
+            if not (x.needs_assignment or x.eased_by_fewer_buses)
         )
-        if any(x.broken(x.used(plan, self._outcome, x.tally(plan))).any() for x in counted):
+        if any(x.broken(x.used(plan, self.outcome, x.tally(plan))).any() for x in counted):
             return False
         outcome = assess(self._around.evaluator, plan)
-        broken = self._constraints.broken(self._constraints.used(plan, outcome))
+        broken = self._constraints.broken(self._constraints.used(plan, outcome), self._given_way)
         if outcome.minutes < self.minutes and not broken.any():
-            self.plan, self._outcome, self.minutes = plan, outcome, outcome.minutes
+            self.plan, self.outcome, self.minutes = plan, outcome, outcome.minutes
         eased = self._constraints.by_entry(lambda each: each.eased_by_fewer_buses)
         return bool(outcome.minutes < self.minutes and eased[broken].all())
 
@@ -87,7 +92,7 @@ class _Headways:
         waits = [
             np.array(
                 [
-                    self._outcome.saving[at]
+                    self.outcome.saving[at]
                     * mean(frequencies(self.plan[at]))
                     / max(mean(frequencies(line)), 1e-9)
                     for line in lines

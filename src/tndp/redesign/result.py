@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from tndp.measures.coverage import REMOTE_SHARE, bus_departures, remote_needs
@@ -12,6 +12,7 @@ from tndp.model.config import Config
 from tndp.redesign.constraints.budget import budget_caps
 from tndp.redesign.constraints.riders import guarded
 from tndp.redesign.robustness import Robustness, check_gain
+from tndp.redesign.solve import Found
 from tndp.scenario.comparison import Comparison
 from tndp.scenario.scenario import Scenario
 
@@ -23,6 +24,7 @@ class Design:
     plan: Plan
     comparison: Comparison
     _robustness: Robustness
+    _standards: dict[str, dict[str, float | bool]]
 
     @property
     def gain(self) -> float:
@@ -35,11 +37,15 @@ class Design:
         return self._robustness.gain_range
 
 
-def judge(instance: Instance, plan: Plan, config: Config) -> Design:
+def judge(instance: Instance, found: Found, config: Config) -> Design:
     """Assign today's network and the plan afresh."""
     scenario = Scenario(instance, config)
-    design = scenario.alternative(plan, "the design")
-    return Design(plan, scenario.compare(design), check_gain(scenario.today, design, config.design.seed))
+    design = scenario.alternative(found.plan, "the design")
+    comparison = scenario.compare(design)
+    comparison = replace(comparison, alerts=(*found.alerts, *comparison.alerts))
+    return Design(
+        found.plan, comparison, check_gain(scenario.today, design, config.design.seed), found.standards
+    )
 
 
 def design_record(design: Design) -> dict[str, Any]:
@@ -69,6 +75,7 @@ def design_record(design: Design) -> dict[str, Any]:
         "guards": {
             name: dict(zip(("before", "after", "limit"), row, strict=True)) for name, row in guards.items()
         },
+        "standards": design._standards,
         "remote_stops": len(remote.stops),
         "robustness": {
             "gain_range": design.gain_range,

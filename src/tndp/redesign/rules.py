@@ -53,7 +53,8 @@ class Rules:
             *settings.keep,
             *(x.name for x in self.today if self.district and not self.district.holds(x)),
         }
-        self._stops_kept = {*self.kept, *settings.keep_stops}
+        self._protected = set(settings.protect)
+        self._stops_kept = {*self.kept, *settings.keep_stops, *self._protected}
         self._one_way = {line.name for line in self.today if not comes_back(line, instance)}
         self.headways_only = settings.frequencies_only or settings.max_changes == 0
 
@@ -61,6 +62,10 @@ class Rules:
         """Today's line, if `line` is that one on its own stops."""
         today = self._named.get(line.name)
         return today if today and today._key == line._key else None
+
+    def is_changed(self, line: Line) -> bool:
+        """Whether it is on the stops of none of today's lines."""
+        return route_of(line) not in self.routes
 
     def as_today(self, line: Line) -> Line:
         """Today's line on these stops, if there is one: finding a route again must not re-time it."""
@@ -85,5 +90,6 @@ class Rules:
         if today and line.name in self.kept:
             return own
         most = min(own[0]) if self.is_one_way(line) else math.inf
-        same = [(f,) * len(line.directions) for f in FREQUENCIES if f <= most]
+        least = max(own[0]) if today and line.name in self._protected else 0
+        same = [(f,) * len(line.directions) for f in FREQUENCIES if least <= f <= most]
         return sorted({*same, *own}, key=lambda values: (mean(values), values))

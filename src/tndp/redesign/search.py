@@ -24,7 +24,7 @@ class Redesign:
     """Threshold accepting, from today's network. Each move that is tried counts as one of `evaluations`.
 
     `best` is the best plan so far that is feasible by an exact assignment. Until there is one, `nearest` is
-    what the plan used that came closest.
+    what the plan used that came closest. `held_back` is what the best plan used that broke just one guard.
     """
 
     def __init__(self, constraints: Constraints, run: RunRound) -> None:
@@ -43,6 +43,8 @@ class Redesign:
         self.nearest: Floats = constraints.used(self.plan, brief.today)
         self._saving, self._unit_costs = brief.today.saving, constraints.of_budget(self._penalties.multiplier)
         self._carried: list[Move] = []
+        self._expected = self.held_back = self.nearest
+        self.held_back_minutes = math.inf
         self._infeasible_rounds = self._overtime = 0
 
     @property
@@ -53,6 +55,11 @@ class Redesign:
         now, search = self.history[-1]["minutes"], self._search
         secured = self.best_minutes - now <= search.overtime_gain * abs(self._brief.today.minutes - now)
         return secured or self._overtime >= search.overtime_rounds
+
+    @property
+    def given_way(self) -> bool:
+        """Whether the standards that the planner did not set may now be broken."""
+        return self._penalties.given_way
 
     def status(self) -> str:
         """For the log."""
@@ -78,9 +85,14 @@ class Redesign:
                 for x in left
                 if ledger.is_free(x.estimate.move) and not ledger.make(x.estimate, x.threshold)
             ]
-        carried = [move for x in left if (move := x.estimate.move).kind != "headway" and ledger.is_free(move)]
+        carried = [
+            move
+            for x in left
+            if (move := x.estimate.move).kind not in ("headway", "undo") and ledger.is_free(move)
+        ]
         self.plan, self._saving = ledger.plan(), _savings_after(outcome, ledger.made)
         self._carried = _renumbered(carried[: int(self._size * search.carried_share)], ledger.made)
+        self._carried += _reversed(plan, ledger.made)
         lost = self._infeasible_rounds > search.patience_rounds and outcome.minutes > self.best_minutes
         if lost and self.best is not None:
             self.plan, self._saving, self._carried = self.best, np.ones(len(self.best)), []
@@ -90,9 +102,13 @@ class Redesign:
             pressing * max(self._infeasible_rounds - search.tolerated_rounds, 0) / search.pressing_rounds
         )
         self._penalties.steer(self._constraints, used + ledger.refused, pressure)
+        self._expected = ledger.used
         self._overtime += self.evaluations >= self.max_evaluations
         self._unit_costs = self._constraints.of_budget(self._penalties.marginal(ledger.used))
         self.evaluations = min(self.evaluations + size, self.max_evaluations)
+        stuck = self.best is None and self._overtime >= search.give_way_rounds
+        if stuck and not (self.given_way or self._constraints.firm.all()):
+            self._penalties.given_way, self._overtime = True, 0
 
     def _round(self) -> tuple[Round, int]:
         """The next round, and the moves that it counts for."""
@@ -110,6 +126,7 @@ class Redesign:
             saving=self._saving,
             unit_costs=self._unit_costs,
             penalties=self._penalties,
+            expected=self._expected,
             carried=self._carried,
             headways=search.headway_share
             if self._routes and many and number >= search.opening_rounds
@@ -121,10 +138,17 @@ class Redesign:
 
     def _record(self, minutes: float, used: Floats) -> None:
         self.history.append({"minutes": minutes})
-        self._infeasible_rounds = self._infeasible_rounds + 1 if self._constraints.broken(used).any() else 0
+        self._infeasible_rounds = (
+            self._infeasible_rounds + 1 if self._constraints.broken(used, self.given_way).any() else 0
+        )
         if not self._infeasible_rounds and minutes < self.best_minutes:
             self.best, self.best_minutes = self.plan, minutes
-        if self._constraints.excess(used) < self._constraints.excess(self.nearest):
+        broken = [each for each, at in self._constraints.parts if each.broken(used[at]).any()]
+        if len(broken) == 1 and broken[0].is_guard and minutes < self.held_back_minutes:
+            self.held_back, self.held_back_minutes = used, minutes
+        if self._constraints.excess(used, given_way=True) < self._constraints.excess(
+            self.nearest, given_way=True
+        ):
             self.nearest = used
 
     def state(self) -> dict[str, Any]:
@@ -136,20 +160,33 @@ class Redesign:
             "best": None if self.best is None else [self.best_minutes, list(map(pack_line, self.best))],
             "arrays": [
                 each.tolist()
-                for each in (self._saving, self._unit_costs, self._penalties.multiplier, self.nearest)
+                for each in (
+                    self._saving,
+                    self._unit_costs,
+                    self._penalties.multiplier,
+                    self.nearest,
+                    self._expected,
+                )
             ],
             "carried": [(move.kind, move.gone, list(map(pack_line, move.new))) for move in self._carried],
             "rounds": [self._infeasible_rounds, self._overtime],
+            "given_way": self.given_way,
+            "held_back": None
+            if math.isinf(self.held_back_minutes)
+            else [self.held_back_minutes, self.held_back.tolist()],
         }
 
     def restore(self, state: dict[str, Any]) -> None:
         """Go on exactly as the search that gave `state` would have."""
         self.evaluations, self.history = state["evaluations"], state["history"]
         self._infeasible_rounds, self._overtime = state["rounds"]
+        self._penalties.given_way = state["given_way"]
+        if state["held_back"]:
+            self.held_back_minutes, self.held_back = state["held_back"][0], np.array(state["held_back"][1])
         self.plan = tuple(map(unpack_line, state["plan"]))
         if state["best"] is not None:
             self.best_minutes, self.best = state["best"][0], tuple(map(unpack_line, state["best"][1]))
-        self._saving, self._unit_costs, self._penalties.multiplier, self.nearest = map(
+        self._saving, self._unit_costs, self._penalties.multiplier, self.nearest, self._expected = map(
             np.array, state["arrays"]
         )
         self._carried = [
@@ -173,3 +210,15 @@ def _renumbered(moves: list[Move], made: list[Move]) -> list[Move]:
     return [
         move._replace(gone=tuple(at - int(np.searchsorted(gone, at)) for at in move.gone)) for move in moves
     ]
+
+
+def _reversed(plan: Plan, made: list[Move]) -> list[Move]:
+    """Moves that take back those made. If one has broken a constraint, the next round can then mend it."""
+    first, moves = len(plan) - sum(len(move.gone) for move in made), []
+    for move in made:
+        if move.kind not in ("headway", "undo"):
+            moves.append(
+                Move("undo", tuple(range(first, first + len(move.new))), tuple(plan[at] for at in move.gone))
+            )
+        first += len(move.new)
+    return moves

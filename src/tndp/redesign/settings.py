@@ -28,6 +28,8 @@ class SearchSettings(Section):
     """The largest round, over the first."""
     overtime_rounds: int = Field(120, ge=0)
     """Extra rounds to bring the best plan within the constraints."""
+    give_way_rounds: int = Field(40, ge=0)
+    """If so many of those find no feasible plan, the default standards give way, and overtime restarts."""
     overtime_gain: float = Field(0.1, ge=0)
     """They run while more than this share of the gain lies in an infeasible plan."""
 
@@ -56,6 +58,20 @@ class SearchSettings(Section):
     clash_share: float = Field(0.1, ge=0)
     """A move that cuts service may rely on a line that another has just cut. At most this share of its cuts
     may be at the same stops."""
+
+    # Merged destinations
+    merged_destinations: int = Field(480, ge=1)
+    """Moves are first estimated on so many destinations. A search on those alone would run lines to them."""
+    merged_most: int = Field(10, ge=1)
+    """A larger city has more: at most this many destinations are merged into each, on average."""
+    merged_threshold: float = Field(0.003, ge=0)
+    """So a move is estimated again on all, unless it loses this share of the mean line's generalised cost."""
+
+    zone_caution: float = Field(8, ge=1)
+    """Estimates miss riders who walk or ride to a line that is cut. A move that would not pay if its zones
+    lost this many times as much is assigned in full."""
+    zone_destinations: int = Field(64, ge=1)
+    """For that, few destinations are enough: a zone that loses its line is further from all of them."""
 
     # Overload
     overload_watched_from: float = Field(0.8, ge=0)

@@ -79,7 +79,11 @@ def parse_config(data: Mapping[str, Any], source: str | Path) -> Config:
 def with_design(config: Config, wishes: Mapping[str, Any]) -> Config:
     """`config` with other keys under `design:`. A value of None leaves its key as it is."""
     given = {key: value for key, value in wishes.items() if value is not None}
-    given |= {key: [given[key]] for key in ("keep", "keep_stops") if isinstance(given.get(key), str)}
+    given |= {
+        key: [given[key]]
+        for key in ("keep", "keep_stops", "protect", "termini")
+        if isinstance(given.get(key), str)
+    }
     if "budget" in given:
         if "buses" in given:
             raise TndpError("A number of buses takes the place of the budget. Give one of the two.")
@@ -171,7 +175,11 @@ def _keep_as_typed(node: yaml.Node | None, is_text: bool = False) -> None:
     if isinstance(node, yaml.MappingNode):
         for key, value in node.value:
             _keep_as_typed(key, key.value != "<<")
-            _keep_as_typed(value, key.value in ("name", "path", "keep_lines", "keep", "keep_stops", "feeder"))
+            _keep_as_typed(
+                value,
+                key.value
+                in ("name", "path", "keep_lines", "keep", "keep_stops", "protect", "termini", "feeder"),
+            )
     elif isinstance(node, yaml.SequenceNode):
         for item in node.value:
             _keep_as_typed(item, is_text)

@@ -55,6 +55,7 @@ class Change(NamedTuple):
     gone: Sequence[Line]
     new: Sequence[Line]
     estimate: Estimate
+    outcome: Outcome  # of the plan before any of this round's moves
     places: NDArray[np.int64]
     departures: NDArray[np.int64]
 
@@ -74,7 +75,13 @@ class Constraint(ABC):
     needs_assignment: ClassVar[bool] = False
     """Whether `used` reads the outcome. What a move adds is then an estimate."""
     needs_loads: ClassVar[bool] = False
-    """Whether it reads a move's overload. That estimate is rough, so a move may break it."""
+    """Whether it reads a move's overload, which takes a second pass to estimate."""
+    is_rough: ClassVar[bool] = False
+    """Whether what a move adds is so uncertain that a move may break it, at a penalty."""
+    is_guard: ClassVar[bool] = True
+    """False for what the planner asked for, which needs no mention when it holds a design back."""
+    gives_way = False
+    """Whether it may be broken if no plan can keep it and the others."""
     eased_by_fewer_buses: ClassVar[bool] = False
     weight: ClassVar[float] = 1
     """How much its excess counts in choosing the nearest plan, if none is feasible."""
@@ -104,6 +111,14 @@ class Constraint(ABC):
     def describe(self, used: Floats) -> str:
         """For a plan that breaks it: what was reached, and which setting to change."""
 
+    def least_bus_hours(self) -> float:
+        """A lower bound for any plan that keeps it, so that a hopeless budget fails at once."""
+        return 0.0
+
+    def allows(self, line: Line) -> bool:
+        """False for a line that breaks it in any plan. No move proposes such a line."""
+        return True
+
     def tally(self, plan: Sequence[Line]) -> Any:
         """Running counts of a plan, for a constraint that is no sum over lines."""
         return None
@@ -121,6 +136,36 @@ class Constraint(ABC):
         return exceeds(used, self.limit)
 
 
+def step_on_breach(broken: NDArray[np.bool_], brief: Brief) -> Floats:
+    """For a limit of 0, which no plan can be under: a whole step up if it is broken, else slowly down."""
+    return brief.search.multiplier_step * np.where(broken, 1, -0.25)
+
+
 def exceeds(used: Amounts, limit: Floats) -> NDArray[np.bool_]:
     """A sum may pass its limit by rounding alone."""
     return np.greater(used, limit * (1 + 1e-12))
+
+
+class Standard(Constraint):
+    """A rule of good practice, set by its `key` under `design`."""
+
+    key: ClassVar[str]
+
+    def __init__(self, brief: Brief) -> None:
+        setting = getattr(brief.settings, self.key) if brief.settings.standards else None
+        self.brief, self.gives_way, self.is_on = brief, setting == "auto", setting is not None
+        self.value = float(self.usual() if setting is None or isinstance(setting, str | bool) else setting)
+        super().__init__(brief)
+        if not self.is_on:
+            self.limit = np.full(len(self.limit), np.inf)
+
+    @abstractmethod
+    def usual(self) -> float:
+        """The setting's default in this city."""
+
+    @abstractmethod
+    def shortfall(self, used: Floats) -> str:
+        """By how much a plan breaks it."""
+
+    def describe(self, used: Floats) -> str:
+        return f"{self.shortfall(used)}. Ease design.{self.key}."

@@ -15,13 +15,13 @@ from tndp.model.config import DesignSettings
 from tndp.model.instance import Floats
 from tndp.network.changes import Route, route_of, routes_added
 from tndp.redesign.constraints.base import Amounts, Change, Constraint, NoDesign, Scale
-from tndp.redesign.rules import running
+from tndp.redesign.rules import frequencies, running
 
 
 class Budget(Constraint):
     """Bus-hours, km and buses."""
 
-    eased_by_fewer_buses, weight = True, 11
+    eased_by_fewer_buses, is_guard, weight = True, False, 11
 
     def limits(self) -> Amounts:
         return budget_caps(self.settings, resources(self.brief.rules.today))
@@ -53,8 +53,8 @@ class Budget(Constraint):
         least = resources(running(x, rules.choices(x)[0]) for x in rules.today if not rules.may_reroute(x))
         if overruns := self._overruns(np.array(least)):
             first = (
-                "The lines that must stay (design.keep, keep_stops, frequencies_only, max_changes, feeder) "
-                "need at least:"
+                "The lines that must stay (design.keep, keep_stops, protect, frequencies_only, max_changes,"
+                " feeder) need at least:"
             )
             raise NoDesign("\n  ".join([first, *overruns]))
 
@@ -72,6 +72,8 @@ class Budget(Constraint):
 
 class ChangedRoutes(Constraint):
     """Today's routes that are gone, and the routes that are new."""
+
+    is_guard = False
 
     def limits(self) -> Amounts:
         return [np.inf if self.settings.max_changes is None else self.settings.max_changes] * 2
@@ -98,6 +100,26 @@ class ChangedRoutes(Constraint):
 
     def describe(self, used: Floats) -> str:
         return f"{used.max():,.0f} changed routes, over {self.limit[0]:,.0f}. Raise design.max_changes."
+
+
+class ChangedHeadways(Constraint):
+    """The lines on today's stops that run at another frequency."""
+
+    is_guard = False
+
+    def limits(self) -> Amounts:
+        return np.inf if self.settings.max_headway_changes is None else self.settings.max_headway_changes
+
+    def used(self, plan: Sequence[Line], outcome: Outcome, tally: None) -> Amounts:
+        pairs = ((line, self.brief.rules.original(line)) for line in plan)
+        return sum(today is not None and frequencies(today) != frequencies(line) for line, today in pairs)
+
+    def scale(self) -> Scale:
+        """All the changes allowed are first taken to gain 1%."""
+        return Scale(np.maximum(2, 0.1 * self.limit), 0.01 * self.brief.minutes / np.maximum(self.limit, 5))
+
+    def describe(self, used: Floats) -> str:
+        return f"{used[0]:,.0f} new headways, over {self.limit[0]:,.0f}. Raise design.max_headway_changes."
 
 
 def budget_caps(settings: DesignSettings, today: Resources) -> tuple[float, float, int]:

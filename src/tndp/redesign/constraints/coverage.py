@@ -11,15 +11,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tndp.assignment.compiled import inner, kernel
-from tndp.measures.coverage import Needs, bus_departures, departures, remote_needs, served_stops, stop_needs
+from tndp.measures.coverage import (
+    Needs,
+    bus_departures,
+    departures,
+    remote_needs,
+    resident_needs,
+    served_stops,
+    service_needs,
+    stop_needs,
+)
 from tndp.measures.estimates import Outcome
+from tndp.measures.resources import LEAST_LAYOVER_MINUTES
 from tndp.model import Line
 from tndp.model.instance import Floats
-from tndp.redesign.constraints.base import Amounts, Change, Constraint, Scale
+from tndp.redesign.constraints.base import Amounts, Change, Constraint, Scale, Standard, step_on_breach
 
 PARTS = 2.0**40
 """Departures are counted in whole parts of a bus an hour, so that taking a move back leaves no rounding."""
 
+_SHARES = 1024  # A stop or a resident counts this much, for the same reason.
 _Counts = NDArray[np.int64]
 
 
@@ -55,6 +66,7 @@ class _Demands(NamedTuple):
     need: _Counts
     least: _Counts  # the parts that meet it
     way: _Counts  # by need: 0 with the buses that end their run, 1 without
+    weight: _Counts  # by need, in `_SHARES`
 
 
 class _Tally(NamedTuple):
@@ -91,16 +103,19 @@ class Coverage(Constraint):
             need=np.repeat(np.arange(len(sizes)), sizes)[order],
             least=np.ceil(least[order] * PARTS).astype(np.int64),
             way=np.repeat([0, 1], [len(needs.least) for needs in both]),
+            weight=np.ceil(np.concatenate([needs.weight for needs in both]) * _SHARES).astype(np.int64),
         )
 
     def tally(self, plan: Sequence[Line]) -> _Tally:
         wanted, service = self._demands, departures_by_place(plan, len(self.brief.instance.nodes.ids))
         met = np.repeat(service, np.diff(wanted.start)) >= wanted.least
         serving = np.bincount(wanted.need[met], minlength=len(wanted.way))
-        return _Tally(service, serving, np.bincount(wanted.way[serving == 0], minlength=2))
+        return _Tally(
+            service, serving, np.bincount(wanted.way, wanted.weight * (serving == 0), 2).astype(np.int64)
+        )
 
     def used(self, plan: Sequence[Line], outcome: Outcome, tally: _Tally) -> Amounts:
-        return tally.lost
+        return tally.lost / _SHARES
 
     def added(self, change: Change, tally: _Tally) -> Amounts:
         return _shift(*self._demands, *tally, change.places, change.departures, False)
@@ -108,10 +123,42 @@ class Coverage(Constraint):
     def make(self, change: Change, tally: _Tally) -> None:
         _shift(*self._demands, *tally, change.places, change.departures, True)
 
+    @cached_property
+    def total(self) -> Floats:
+        """Of all needs, or of a feeder district's: a share of the city's could be all of those."""
+        district = self.brief.rules.district
+        return np.array(
+            [x.weight[district.inside[x.stops] if district else ...].sum() for x in self.both_needs]
+        )
+
+    def all_but(self, share: float | None) -> Amounts:
+        """The limit that keeps this share."""
+        return np.inf if share is None or not self.total.any() else np.floor((1 - share) * self.total + 1e-9)
+
+    def least_bus_hours(self) -> float:
+        """A call takes at least the quickest hop to its node, and the needs nearby may share that time."""
+        city, needs = self.brief.instance, self.both_needs[0]
+        quickest = np.full(len(city.nodes.ids), LEAST_LAYOVER_MINUTES)
+        np.fmin.at(quickest, city.links.head, city.links.bus_minutes)
+        for run in (run for line in self.brief.rules.today for run in line.directions):
+            np.minimum.at(quickest, list(run.stops[1:]), run.minutes)
+        share = quickest / np.maximum(np.bincount(needs.near, minlength=len(quickest)), 1)
+        missing = (
+            np.repeat(needs.least, np.diff(needs.start))
+            - self.counts_fixed_lines * departures(city, ())[needs.near]
+        )
+        minutes = np.minimum.reduceat(missing.clip(0) * share[needs.near], needs.start[:-1])
+        dearest_lost = int(self.limit[0] / needs.weight.min())
+        return float(np.sort(minutes)[::-1][dearest_lost:].sum()) / 60
+
+    def kept(self, used: Floats) -> float:
+        """As a share."""
+        return 1 - (used / np.maximum(self.total, 1)).max()
+
     def scale(self) -> Scale:
-        """Losing every stop is first charged 5% of all trips' cost."""
-        stops = int(np.count_nonzero(bus_departures(self.brief.instance, self.brief.rules.today)))
-        return Scale(np.maximum(1, 0.1 * self.limit), 0.05 * self.brief.minutes / max(stops, 1))
+        """Losing all is first charged 5% of all trips' cost."""
+        weight = self.both_needs[0].weight
+        return Scale(np.maximum(weight.mean(), 0.1 * self.limit), 0.05 * self.brief.minutes / weight.sum())
 
 
 class StopsKept(Coverage):
@@ -120,23 +167,14 @@ class StopsKept(Coverage):
     def needs(self, ends: bool) -> Needs:
         return stop_needs(self.brief.instance, self.brief.rules.today, ends)
 
-    @cached_property
-    def _stops(self) -> NDArray:
-        """A share of the whole city's stops could be all of a feeder district's, so those alone count."""
-        stops, rules = np.array([len(needs.stops) for needs in self.both_needs]), self.brief.rules
-        if not rules.district:
-            return stops
-        return np.minimum(
-            stops, np.count_nonzero(bus_departures(self.brief.instance, rules.today)[rules.district.inside])
-        )
-
     def limits(self) -> Amounts:
-        share = self.settings.stops_kept
-        return np.inf if share is None else np.floor((1 - share) * self._stops + 1e-9)
+        return self.all_but(self.settings.stops_kept)
 
     def describe(self, used: Floats) -> str:
-        kept = 1 - (used / np.maximum(self._stops, 1)).max()
-        return f"{kept:.1%} of the stops kept, under {self.settings.stops_kept:.1%}. Lower design.stops_kept."
+        return (
+            f"{self.kept(used):.1%} of the stops kept, under {self.settings.stops_kept:.1%}. Lower"
+            " design.stops_kept."
+        )
 
 
 class RemoteStops(Coverage):
@@ -150,12 +188,12 @@ class RemoteStops(Coverage):
         )
 
     def limits(self) -> Amounts:
-        return (0, 0) if self.settings.remote_stops else np.inf
+        return (0, 0) if self.settings.remote_stops and len(self.both_needs[0].stops) else np.inf
 
     def scale(self) -> Scale:
         """None may be lost, and nothing in the trips' cost holds them, so each weighs a hundred stops."""
-        usual = super().scale()
-        return usual._replace(first=np.multiply(usual.first, 100), least=1)
+        stops = int(np.count_nonzero(bus_departures(self.brief.instance, self.brief.rules.today)))
+        return Scale(width=1, first=100 * 0.05 * self.brief.minutes / stops, least=1)
 
     def describe(self, used: Floats) -> str:
         return (
@@ -164,27 +202,117 @@ class RemoteStops(Coverage):
         )
 
 
+class ServiceKept(Standard, Coverage):
+    """A share of today's bus stops keeps half of its departures nearby."""
+
+    key = "service_kept"
+
+    def usual(self) -> float:
+        return 0.95
+
+    def needs(self, ends: bool) -> Needs:
+        return service_needs(self.brief.instance, self.brief.rules.today, ends)
+
+    def limits(self) -> Amounts:
+        return self.all_but(self.value)
+
+    def shortfall(self, used: Floats) -> str:
+        return (
+            f"{self.kept(used):.1%} of the stops with half of their departures nearby, under {self.value:.1%}"
+        )
+
+
+class ResidentsKept(ServiceKept):
+    """A share of those who live near a service still do."""
+
+    key = "residents_kept"
+
+    def usual(self) -> float:
+        return 0.98
+
+    def needs(self, ends: bool) -> Needs:
+        return resident_needs(self.brief.instance, self.brief.rules.today, ends)
+
+    def shortfall(self, used: Floats) -> str:
+        return f"{self.kept(used):.1%} of the residents near a service keeping one, under {self.value:.1%}"
+
+
+class StopRoom(Standard):
+    """The buses an hour for which stops have no room, summed."""
+
+    key, eased_by_fewer_buses = "stop_room", True
+
+    def usual(self) -> float:
+        return 60
+
+    @cached_property
+    def _room(self) -> _Counts:
+        # The margin is for the rounding of each line's parts.
+        return (
+            np.maximum(self.value * PARTS, 1.5 * self.tally(self.brief.rules.today)).astype(np.int64) + 1000
+        )
+
+    def limits(self) -> Amounts:
+        return 0
+
+    def tally(self, plan: Sequence[Line]) -> _Counts:
+        return departures_by_place(plan, len(self.brief.instance.nodes.ids))
+
+    def used(self, plan: Sequence[Line], outcome: Outcome, tally: _Counts) -> Amounts:
+        return float(np.maximum(tally - self._room, 0).sum()) / (2 * PARTS)
+
+    def added(self, change: Change, tally: _Counts) -> Amounts:
+        return _crowd(self._room, tally, change.places, change.departures) / (2 * PARTS)
+
+    def make(self, change: Change, tally: _Counts) -> None:
+        np.add.at(tally, change.places, change.departures)
+
+    def scale(self) -> Scale:
+        """A bus too many is first charged 0.1% of the mean line's generalised cost."""
+        return Scale(width=self.value, first=0.001 * self.brief.minutes / self.brief.lines, least=1, margin=0)
+
+    def step(self, over: Floats, broken: NDArray[np.bool_]) -> Floats:
+        return step_on_breach(broken, self.brief)
+
+    def shortfall(self, used: Floats) -> str:
+        return f"{used[0]:,.1f} buses an hour more than their stops have room for"
+
+
+@kernel
+def _crowd(room: _Counts, service: _Counts, places: _Counts, amounts: _Counts) -> int:
+    """What a move adds to the service beyond `room`."""
+    more = 0
+    for step, place in enumerate(places):
+        more -= max(service[place] - room[place], 0)
+        service[place] += amounts[step]
+        more += max(service[place] - room[place], 0)
+    for step, place in enumerate(places):
+        service[place] -= amounts[step]
+    return more
+
+
 @kernel
 def _shift(
     start: _Counts,
     need: _Counts,
     least: _Counts,
     way: _Counts,
+    weight: _Counts,
     service: _Counts,
     serving: _Counts,
     lost: _Counts,
     places: _Counts,
     amounts: _Counts,
     keep: bool,
-) -> tuple[int, int]:
+) -> tuple[float, float]:
     """The needs that a move loses, by way of counting. Unless `keep`, the tally is left as it was."""
     wanted, tally, before = (
-        _Demands(start, need, least, way),
+        _Demands(start, need, least, way, weight),
         _Tally(service, serving, lost),
         (lost[0], lost[1]),
     )
     _add(wanted, tally, places, amounts, 1)
-    more = lost[0] - before[0], lost[1] - before[1]
+    more = (lost[0] - before[0]) / _SHARES, (lost[1] - before[1]) / _SHARES
     if not keep:
         _add(wanted, tally, places, amounts, -1)
     return more
@@ -198,6 +326,6 @@ def _add(wanted: _Demands, tally: _Tally, places: _Counts, amounts: _Counts, sig
         for k in range(wanted.start[place], wanted.start[place + 1]):
             if (before >= wanted.least[k]) != (service[place] >= wanted.least[k]):
                 need = wanted.need[k]
-                lost[wanted.way[need]] -= serving[need] == 0
+                lost[wanted.way[need]] -= wanted.weight[need] * (serving[need] == 0)
                 serving[need] += 1 if service[place] > before else -1
-                lost[wanted.way[need]] += serving[need] == 0
+                lost[wanted.way[need]] += wanted.weight[need] * (serving[need] == 0)

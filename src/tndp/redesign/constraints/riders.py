@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,7 +13,8 @@ from tndp.measures.resources import Resources, resources
 from tndp.model import Line
 from tndp.model.config import DesignSettings
 from tndp.model.instance import Floats
-from tndp.redesign.constraints.base import Amounts, Change, Constraint, Scale
+from tndp.redesign.constraints.base import Amounts, Change, Constraint, Scale, Standard, step_on_breach
+from tndp.redesign.rules import frequencies, mean
 
 
 class Unsatisfied(Constraint):
@@ -45,9 +47,9 @@ class Unsatisfied(Constraint):
 class Overload(Constraint):
     """No more passenger-km beyond the buses' places than today."""
 
-    needs_assignment = needs_loads = eased_by_fewer_buses = True
+    needs_assignment = needs_loads = is_rough = eased_by_fewer_buses = True
     # Estimates of overload are rough. The search would chase their errors if the penalty were high or swung.
-    _RISE, _FALLS_FASTER, _FULL_STEP_WIDTHS = 0.008, 3, 1 / 40
+    _RISE, _FALLS_FASTER, _FULL_STEP_WIDTHS = 0.02, 3, 1 / 40
 
     def limits(self) -> Amounts:
         is_on = guarded(self.settings, resources(self.brief.rules.today))[1]
@@ -114,3 +116,49 @@ def guarded(settings: DesignSettings, today: Resources) -> tuple[bool, bool]:
     whole = settings.budget >= 1 if settings.buses is None else settings.buses >= today.buses
     # With no buses today nothing is overloaded, which is no mark to hold a first network to.
     return settings.guard_unsatisfied and whole, settings.guard_overload and whole and today.buses > 0
+
+
+class Load(Standard):
+    """By how much of their places the lines' fullest segments pass the standard, summed."""
+
+    key = "load_standard"
+    needs_assignment = is_rough = eased_by_fewer_buses = True
+
+    def usual(self) -> float:
+        return max(self.brief.today.fullness.max(initial=0), 1)
+
+    def limits(self) -> Amounts:
+        # Loads are float32, so today's own fullest line may come out a little fuller.
+        return 1e-5
+
+    def used(self, plan: Sequence[Line], outcome: Outcome, tally: None) -> Amounts:
+        return float(np.maximum(outcome.fullness - self.value, 0).sum())
+
+    def added(self, change: Change, tally: None) -> Amounts:
+        """A new line is taken to carry the riders of the one that it replaces."""
+        if not (change.gone and change.new):
+            return 0.0
+        fullness = [change.outcome.fullness.item(at) for at in change.estimate.move.gone]
+        riders = {x.name: full * mean(frequencies(x)) for x, full in zip(change.gone, fullness, strict=True)}
+        after = (
+            riders.get(x.name, max(riders.values())) / (mean(frequencies(x)) or math.inf) for x in change.new
+        )
+        return sum(max(x - self.value, 0) for x in after) - sum(max(x - self.value, 0) for x in fullness)
+
+    def scale(self) -> Scale:
+        """Passing it by its own value is first charged a tenth of the mean line's generalised cost."""
+        return Scale(
+            width=self.value,
+            first=0.1 * self.brief.minutes / self.brief.lines / self.value,
+            least=0.2,
+            margin=0,
+        )
+
+    def step(self, over: Floats, broken: NDArray[np.bool_]) -> Floats:
+        return step_on_breach(broken, self.brief)
+
+    def shortfall(self, used: Floats) -> str:
+        return (
+            f"lines fuller than {self.value:.0%} of their places, by {100 * used[0]:,.1f} percentage points"
+            " in all"
+        )

@@ -22,6 +22,12 @@ def design_notes(design: Design) -> list[str]:
         f"feeders within {settings.feeder_km:g} km of {settings.feeder}" if settings.feeder else "",
         "new headways only" if settings.frequencies_only else "",
         "" if settings.max_changes is None else f"at most {settings.max_changes:,} changed routes",
+        ""
+        if settings.max_headway_changes is None
+        else f"at most {settings.max_headway_changes:,} new headways on other lines",
+        "" if settings.standards else "none of the standards for termini, running times and headways",
+        f"further termini: {', '.join(settings.termini)}" if settings.termini else "",
+        f"lines with no cut: {', '.join(settings.protect)}" if settings.protect else "",
         f"lines kept as they are: {', '.join(settings.keep)}" if settings.keep else "",
         f"lines kept on their stops: {', '.join(settings.keep_stops)}" if settings.keep_stops else "",
     ]
