@@ -3,6 +3,7 @@
 from tndp.model.instance import (
     Connectors,
     Demand,
+    Departures,
     Instance,
     Links,
     MergedStop,
@@ -17,6 +18,7 @@ from tndp.model.lines import Direction, Line, Plan, plan_key
 __all__ = [
     "Connectors",
     "Demand",
+    "Departures",
     "Direction",
     "Instance",
     "Line",

@@ -137,6 +137,16 @@ class People:
 
 
 @dataclass(frozen=True, eq=False)
+class Departures:
+    """Today's `trips` [route, span] through the day. The spans lie between `hours`, from 0 to 24."""
+
+    routes: tuple[str, ...]
+    route_ids: tuple[str, ...]
+    hours: Floats
+    trips: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Instance:
     """All that is given. `demand_kind` is observed, modelled, generated or, if not stated, empty."""
 
@@ -159,6 +169,7 @@ class Instance:
     # The points that a line passes between two nodes, by (tail, head). A pair that has none is straight.
     bends: Mapping[tuple[int, int], Floats] = field(default_factory=dict)
     microzones: Microzones | None = None
+    departures: Departures | None = None
 
     @property
     def fixed_lines(self) -> tuple[Line, ...]:

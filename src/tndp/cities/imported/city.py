@@ -18,8 +18,10 @@ from tndp.cities.imported.stop_zones import stop_zones
 from tndp.cities.imported.travel import TravelSources, check_city_size, given_zones, read_travel
 from tndp.demand.microzones import refine
 from tndp.errors import some
+from tndp.io.gtfs.departures import daily_departures
 from tndp.io.gtfs.links import at_link_lengths, bus_links, bus_speed, on_courses
 from tndp.io.gtfs.network import read_network
+from tndp.io.gtfs.patterns import Service
 from tndp.io.gtfs.window import Window
 from tndp.io.osm.streets import read_streets
 from tndp.io.summary import Summary
@@ -93,7 +95,8 @@ def import_city(
     )
     instance = replace(
         instance,
-        merged_stops=merged_stops(service.stops, nodes),
+        merged_stops=merged_stops(pd.concat([service.stops, _platforms(service)]), nodes),
+        departures=daily_departures(network.timetables, network.window),
         date=str(date or ""),
         window=str(network.window),
         keep_restricted=keep_restricted,
@@ -107,6 +110,11 @@ def import_city(
     if table is not None:
         _warn_of_coverage(instance, table.radius.to_numpy(), summary)
     return replace(instance, warnings=summary.warnings), summary
+
+
+def _platforms(service: Service) -> pd.DataFrame:
+    """Counts name a station's platforms, and not the station."""
+    return service.other_stops.query("node >= 0").assign(stop_name="")
 
 
 def _links(buses: pd.DataFrame, walks: pd.DataFrame) -> Links:

@@ -16,6 +16,7 @@ from tndp.io.gtfs.feed import Feed
 from tndp.io.gtfs.likeness import end_gap, overlap
 from tndp.io.gtfs.patterns import Route, Service, find_service
 from tndp.io.gtfs.selection import select_service
+from tndp.io.gtfs.timetable import Timetable
 from tndp.io.gtfs.window import Window
 from tndp.io.summary import Summary
 from tndp.model import Direction, Line
@@ -40,6 +41,7 @@ class FeedNetwork:
     service: Service
     window: Window
     credits: tuple[str, ...]
+    timetables: Sequence[Timetable] = ()
 
 
 def read_network(
@@ -54,7 +56,8 @@ def read_network(
     """What runs in the window. `summary` hears of the date and window chosen, and of what was left out."""
     timetables, window = select_service(paths, date, window, summary, keep_restricted)
     service = find_service(timetables, window, merge_metres / 1000, summary)
-    return FeedNetwork(pair_lines(service), service, window, tuple(_credit(t.feed) for t in timetables))
+    credits = tuple(_credit(t.feed) for t in timetables)
+    return FeedNetwork(pair_lines(service), service, window, credits, timetables)
 
 
 def _credit(feed: Feed) -> str:

@@ -9,6 +9,7 @@ import yaml
 
 from tndp.errors import Fault, InputError, quoted
 from tndp.io.native import instance_tables as tables
+from tndp.io.native.departures import read_departures, write_departures
 from tndp.io.native.folder import atomic_files
 from tndp.io.native.lines import parse_lines, write_lines
 from tndp.io.native.optional_tables import (
@@ -30,7 +31,7 @@ from tndp.model import Instance, Line
 FORMAT_VERSION = 1
 DEMAND_KINDS = ("observed", "modelled", "generated")
 FILES = ("nodes.csv", "links.csv", "zones.csv", "connectors.csv", "demand.csv", "lines.csv", "instance.yaml")
-OPTIONAL_FILES = ("people.csv", "merged_stops.csv", "bends.csv", "microzones.csv")
+OPTIONAL_FILES = ("people.csv", "merged_stops.csv", "bends.csv", "microzones.csv", "departures.csv")
 _IMPORT_KEYS = ("date", "window", "keep_restricted")
 _KEYS = ("format_version", "name", "credits", "demand", "warnings", *_IMPORT_KEYS)
 
@@ -79,6 +80,8 @@ def parse_instance(folder: Path, findings: Findings) -> Instance | None:
     if nodes and zoning and files["microzones"].exists():
         with findings.collect():
             about["microzones"] = read_microzones(files["microzones"], nodes, zoning[0], findings)
+    if files["departures"].exists():
+        about["departures"] = read_departures(files["departures"], findings)
     if findings.errors or not (nodes and links and zoning and demand):
         return None
     return Instance(nodes, links, *zoning, demand, lines, people=people, **about)
@@ -162,6 +165,7 @@ def write_instance(instance: Instance, folder: Path) -> None:
         write_merged_stops(instance, scratch / "merged_stops.csv")
         write_bends(instance, scratch / "bends.csv")
         write_microzones(instance, scratch / "microzones.csv")
+        write_departures(instance, scratch / "departures.csv")
         _write_streets(instance, scratch)
         _write_zones(instance, scratch)
         write_lines(instance.lines, instance, scratch / "lines.csv")
