@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from tndp.api.functions import (
+        calibrate,
         compare,
         design,
         evaluate,
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Config",
     "TndpError",
+    "calibrate",
     "compare",
     "design",
     "evaluate",

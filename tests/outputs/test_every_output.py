@@ -15,6 +15,7 @@ from tndp.cli import app
 RELEASED = Path(__file__).parents[1] / "released"
 # Each gives every path that its command takes. The outputs are those that start with `new`.
 EXAMPLES = {
+    "calibrate": "town --counts counts.csv --config town.yaml --out new",
     "check": "town --config town.yaml",
     "compare": "town edits.csv --against design/lines.csv --config town.yaml --out new --geopackage new.gpkg",
     "design": "town --config town.yaml --out new --moves 1 --cores 1",
@@ -54,6 +55,7 @@ def run(tmp_path, monkeypatch, capsys):
     pytest.importorskip("geopandas")
     monkeypatch.chdir(shutil.copytree(RELEASED / "2c8e55d", tmp_path / "work"))
     shutil.copytree(RELEASED / "stored", "stored", ignore=shutil.ignore_patterns("results"))
+    Path("counts.csv").write_text("route,boardings\n07,200\n1,300\n")
 
     def run(name, changes, force=False):
         words = [changes.get(word, word) for word in EXAMPLES[name].split()]

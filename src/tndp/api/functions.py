@@ -93,6 +93,38 @@ def evaluate(
     return evaluator.evaluate(plan, keep_frequencies=keep_frequencies, settle=settle)
 
 
+def calibrate(
+    instance: Instance,
+    counts: str | Path,
+    *,
+    config: Config | None = None,
+    seed: int | None = None,
+    hours: Sequence[str] = (),
+) -> Instance:
+    """Fit the demand and the microzones' shares to counted riders (docs/calibration.md).
+
+    Args:
+        instance: The city, from `load_instance`. It needs today's lines, but no demand.
+        counts: A CSV or xlsx file, or a GTFS-ride feed.
+        config: Its `fit` and `model` apply. None means the defaults.
+        seed: Overrides `fit.seed`, which picks the routes that are left out together.
+        hours: Those of counts that state none, as "07:00-09:00" or "day", or of a period: "AM=06:00-09:00".
+
+    Returns:
+        A new instance. Its `calibration.routes` have `counted`, `fitted` and `left_out` boardings.
+
+    Raises:
+        TndpError: The counts cannot be read, mostly match nothing, or are more than the buses can hold.
+    """
+    from tndp.io.counts import read_counts
+    from tndp.scenario.calibration import fit_demand
+
+    config = config or Config()
+    if seed is not None:
+        config = config.model_copy(update={"fit": config.fit.model_copy(update={"seed": seed})})
+    return fit_demand(instance, read_counts(Path(counts), instance, hours=hours, model=config.model), config)
+
+
 def compare(
     instance: Instance,
     plan: Sequence[Line] | str | Path,

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from tndp.cli import importing
+from tndp.cli.calibrate import calibrate
 from tndp.cli.check import check
 from tndp.cli.compare import compare
 from tndp.cli.design import design
@@ -25,6 +26,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command()(calibrate)
 app.command()(check)
 app.command()(compare)
 app.command()(design)

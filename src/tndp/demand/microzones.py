@@ -71,6 +71,7 @@ def refine(instance: Instance, *, evenly: bool = False, places: Places | None = 
     return replace(
         instance,
         microzones=Microzones(*(each[used] for each in columns)),
+        calibration=None,  # The fit was of other shares.
         warnings=tuple(warning for warning in instance.warnings if not warning.endswith(LEFT_OUT)),
     )
 
@@ -129,6 +130,12 @@ def _shares(zone: Indices, weight: NDArray) -> Floats:
     """They sum to 1 in each zone, evenly where nobody is counted."""
     weight = np.where(np.bincount(zone, weight)[zone] > 0, weight, 1.0)
     return weight / np.bincount(zone, weight)[zone]
+
+
+def limit_destinations(xy: Floats, places: Microzones) -> Microzones:
+    """With no more destinations than `refine` would give. `xy` is by node."""
+    most = _MOST_PAIRS // int(np.count_nonzero(places.origins))
+    return replace(places, destinations=_fewer(xy[places.node], places.zone, places.destinations, most))
 
 
 def _fewer(xy: Floats, zone: Indices, shares: Floats, most: int) -> Floats:

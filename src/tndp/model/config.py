@@ -158,6 +158,21 @@ class ComparisonSettings(_Section):
     base_map_credit: str = Field("© OpenStreetMap contributors", description="Shown with the base map.")
 
 
+class FitSettings(_Section):
+    """Fitting demand to counts, for `tndp calibrate`. See [calibration](calibration.md)."""
+
+    start: Literal["auto", "matrix", "people", "counts"] = Field(
+        "auto",
+        description="The priors: the instance's `matrix`, its `people` and jobs, or the `counts` alone. "
+        "`auto` takes the first of these that it has, and mixes a modelled matrix with the others.",
+    )
+    rounds: int = Field(20, ge=1, description="Rounds of each fit. More meet the counts more closely.")
+    folds: int = Field(
+        5, ge=0, description="Groups of routes that are left out in turn, to test the fit. Under 2, no test."
+    )
+    seed: int = Field(1, ge=0, description="Seed of those groups. The fitted demand does not depend on it.")
+
+
 def _as_share(value: object) -> object:
     """Read 90% as 0.9, and 90 too: nobody plans for ninety times today's money."""
     if isinstance(value, bool):
@@ -353,6 +368,7 @@ class Config(_AlgorithmSections):
     routes: RouteSettings = RouteSettings()
     search: StudySearchSettings = StudySearchSettings()
     comparison: ComparisonSettings = ComparisonSettings()
+    fit: FitSettings = FitSettings()
     design: DesignSettings = DesignSettings()
     alternatives: dict[_FolderName, DesignSettings] | None = Field(
         None,

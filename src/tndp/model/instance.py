@@ -6,12 +6,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress, pairwise
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tndp.model.lines import Direction, Line, Plan
+
+if TYPE_CHECKING:
+    from tndp.model.calibration import Calibration
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int32]
@@ -170,6 +173,7 @@ class Instance:
     bends: Mapping[tuple[int, int], Floats] = field(default_factory=dict)
     microzones: Microzones | None = None
     departures: Departures | None = None
+    calibration: Calibration | None = None
 
     @property
     def fixed_lines(self) -> tuple[Line, ...]:

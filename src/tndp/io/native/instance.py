@@ -8,6 +8,7 @@ from typing import Any
 import yaml
 
 from tndp.errors import Fault, InputError, quoted
+from tndp.io.native import calibration
 from tndp.io.native import instance_tables as tables
 from tndp.io.native.departures import read_departures, write_departures
 from tndp.io.native.folder import atomic_files
@@ -31,9 +32,16 @@ from tndp.model import Instance, Line
 FORMAT_VERSION = 1
 DEMAND_KINDS = ("observed", "modelled", "generated")
 FILES = ("nodes.csv", "links.csv", "zones.csv", "connectors.csv", "demand.csv", "lines.csv", "instance.yaml")
-OPTIONAL_FILES = ("people.csv", "merged_stops.csv", "bends.csv", "microzones.csv", "departures.csv")
+OPTIONAL_FILES = (
+    "people.csv",
+    "merged_stops.csv",
+    "bends.csv",
+    "microzones.csv",
+    "departures.csv",
+    *calibration.FILES,
+)
 _IMPORT_KEYS = ("date", "window", "keep_restricted")
-_KEYS = ("format_version", "name", "credits", "demand", "warnings", *_IMPORT_KEYS)
+_KEYS = ("format_version", "name", "credits", "demand", "warnings", "calibrated", *_IMPORT_KEYS)
 
 
 def read_instance(folder: Path) -> Instance:
@@ -82,6 +90,9 @@ def parse_instance(folder: Path, findings: Findings) -> Instance | None:
             about["microzones"] = read_microzones(files["microzones"], nodes, zoning[0], findings)
     if files["departures"].exists():
         about["departures"] = read_departures(files["departures"], findings)
+    if (start := about.pop("calibrated")) and nodes and zoning:
+        with findings.collect():
+            about["calibration"] = calibration.read_calibration(files, start, nodes, zoning[0], findings)
     if findings.errors or not (nodes and links and zoning and demand):
         return None
     return Instance(nodes, links, *zoning, demand, lines, people=people, **about)
@@ -121,7 +132,7 @@ def _read_about(path: Path, findings: Findings) -> dict[str, Any]:
             path, None, f"demand is {quoted(kind)}", f"Write one of {', '.join(DEMAND_KINDS)}"
         )
     texts = {key: _texts(about.get(key) or []) for key in ("credits", "warnings")}
-    words = {key: str(about.get(key, "")) for key in ("name", "date", "window")}
+    words = {key: str(about.get(key, "")) for key in ("name", "date", "window", "calibrated")}
     restricted = str(about.get("keep_restricted")).lower() in ("true", "yes", "1")
     return {"demand_kind": kind, "keep_restricted": restricted, **words, **texts}
 
@@ -166,12 +177,14 @@ def write_instance(instance: Instance, folder: Path) -> None:
         write_bends(instance, scratch / "bends.csv")
         write_microzones(instance, scratch / "microzones.csv")
         write_departures(instance, scratch / "departures.csv")
+        calibration.write_calibration(instance, scratch)
         _write_streets(instance, scratch)
         _write_zones(instance, scratch)
         write_lines(instance.lines, instance, scratch / "lines.csv")
         values = (FORMAT_VERSION, instance.name, instance.credits, instance.demand_kind, instance.warnings)
+        start = instance.calibration and instance.calibration.start
         choices = (getattr(instance, key) for key in _IMPORT_KEYS)
-        about = {key: value for key, value in zip(_KEYS, (*values, *choices), strict=True) if value}
+        about = {key: value for key, value in zip(_KEYS, (*values, start, *choices), strict=True) if value}
         text = yaml.safe_dump(about, sort_keys=False, allow_unicode=True, width=1000)
         (scratch / "instance.yaml").write_bytes(text.encode())
 

@@ -1,0 +1,41 @@
+"""`tndp calibrate`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tndp.cli.options import Force
+
+
+def calibrate(
+    instance: Annotated[Path, typer.Argument(help="The instance folder. It stays as it is.")],
+    counts: Annotated[Path, typer.Option(help="Counted riders: CSV, xlsx or a GTFS-ride feed.")],
+    out: Annotated[Path, typer.Option("--out", "-o", help="The folder of the new instance.")],
+    config: Annotated[Path | None, typer.Option(help="A config file with the keys to change.")] = None,
+    seed: Annotated[
+        int | None,
+        typer.Option(min=0, metavar="N", help="Seed of the groups of routes to leave out.", show_default="1"),
+    ] = None,
+    hours: Annotated[
+        list[str] | None,
+        typer.Option(help="The hours of counts that state none: 07:00-09:00, day, or AM=06:00-09:00."),
+    ] = None,
+    force: Force = False,
+) -> None:
+    """Write the instance again, with its demand fitted to counted riders."""
+    import tndp
+    from tndp.io.native.instance import write_instance, written_files
+    from tndp.io.outputs import Outputs
+    from tndp.report.calibration import fit_sentences
+
+    settings, city = tndp.load_config(config), tndp.load_instance(instance)
+    with Outputs("calibrate", [instance, counts, config], force=force) as outputs:
+        folder = outputs.folder(out, written_files(out, bool(city.people)))
+        fitted = tndp.calibrate(city, counts, config=settings, seed=seed, hours=hours or ())
+        with folder.writing() as scratch:
+            write_instance(fitted, scratch)
+    print("\n".join(fit_sentences(fitted)))
+    print(f"Wrote {out}. Its fit_routes.csv has each route's boardings.")
