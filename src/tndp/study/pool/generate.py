@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cache
 
 from tndp.errors import TndpError
@@ -18,6 +19,8 @@ from tndp.study.todays_lines import returning
 
 def generate_routes(instance: Instance, routes: RouteSettings, model: ModelSettings) -> tuple[Line, ...]:
     """Routes A1.., B1.., C1.., at frequency 0; fewer of a type than asked for if the city has no more."""
+    # The paper draws its routes between zones.
+    instance = replace(instance, microzones=None)
     streets = Streets(instance)
     catchment = Catchment(instance, streets)
     if not len(catchment.trips):
