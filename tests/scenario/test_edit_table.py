@@ -263,3 +263,47 @@ def test_the_manuals_example_runs_on_rome(rome, edit):
     (rows,) = re.findall(f"```csv\n{HEADER}(.*?)```", page, re.DOTALL)
     changed = set(edit(rows, instance=rome).lines) ^ set(rome.existing)
     assert {line.name for line in changed} == {row.split(",")[1] for row in rows.splitlines()}
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells"),
+    [
+        ("from,to,via", "a1,e2,c3"),
+        ("Via,To,From", "c3,e2,a1"),
+        ("origin,destination,via 1,via 2", "a1,e2,c3,"),
+        ("stop 10,stop 1,stop 2", "e2,a1,c3"),
+        ("from,to,stops", "a1,e2,c3"),
+    ],
+)
+def test_columns_of_stops_are_read_in_running_order(edit, columns, cells):
+    found = paths(edit(f"add,X,10,{cells}", f"action,line,headway,{columns}\n"), "X")
+    assert found == paths(edit("add,X,10,a1 > c3 > e2"), "X") and found[0].endswith("e2")
+
+
+def test_a_stop_on_the_way_after_a_whole_route_is_asked_about(edit):
+    with pytest.raises(InputError, match="row 2: it is not clear where on the line `via` comes"):
+        edit("add,X,10,a1 > e2,c3", "action,line,headway,stops,via\n")
+
+
+@pytest.mark.parametrize(
+    ("name", "typed"),
+    [
+        ("Plac Główny", "Plac Glowny"),
+        ("Møllevej", "Mollevej"),
+        ("Kadıköy", "KADIKÖY"),
+        ("İstiklal", "istiklal"),
+        ("Đakovo", "Dakovo"),
+        ("Ħamrun", "Hamrun"),
+        ("Sæby Straße", "Saeby Strasse"),
+    ],
+)
+def test_a_name_is_found_as_a_plain_keyboard_types_it(edit, town, name, typed):
+    renamed = replace(town, nodes=replace(town.nodes, names=(name, *town.nodes.names[1:])))
+    assert paths(edit(f"add,X,10,{typed} > a2", instance=renamed), "X")[0] == "a1 a2"
+
+
+def test_two_names_that_differ_in_a_stroke_are_told_apart(edit, town):
+    renamed = replace(town, nodes=replace(town.nodes, names=("Łąka", "", "Laką", *town.nodes.names[3:])))
+    assert paths(edit("add,X,10,Łąka > a2", instance=renamed), "X")[0] == "a1 a2"
+    with pytest.raises(InputError, match="is the name of 2 places"):
+        edit("add,X,10,Laka > a2", instance=renamed)

@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 from tndp.errors import TndpError
 from tndp.measures.coverage import NEAR_KM
 from tndp.model import Connectors, Demand, Instance, Line, Zones
+from tndp.network.sketch.request import plain
 
 
 class District:
@@ -63,6 +64,7 @@ def _find(instance: Instance, stations: list[int], wanted: str) -> int:
     nodes = instance.nodes
     found = [stop for stop in stations if nodes.ids[stop] == wanted]
     found = found or [stop for stop in stations if nodes.names[stop].casefold() == wanted.strip().casefold()]
+    found = found or [stop for stop in stations if plain(nodes.names[stop]) == plain(wanted) != ""]
     if not found:
         names = {
             name.casefold(): name for stop in stations for name in [nodes.names[stop] or nodes.ids[stop]]

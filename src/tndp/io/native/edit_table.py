@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Set
+from collections.abc import Iterable, Set
 from dataclasses import replace
 from pathlib import Path
 
@@ -21,7 +21,10 @@ _ALIASES = {
     "frequency": ("buses_per_hour", "buses_an_hour"),
     "stops": (),
 }
-_STOP_COLUMN = re.compile(r"stops|from|to|by_way_of|(stop|via)_?\d*")
+_FIRST = re.compile(r"(from|start|origin)(_stop|_terminus)?|first_stop")
+_LAST = re.compile(r"(to|end|destination)(_stop|_terminus)?|last_stop")
+_VIA = re.compile(r"(by_way_of|through|via)(_stops?)?_?\d*")
+_STOP_COLUMN = re.compile("|".join([r"stops|stop_?\d*", _FIRST.pattern, _LAST.pattern, _VIA.pattern]))
 _ACTIONS = {
     "drop": ("remove", "delete", "withdraw"),
     "headway": ("change headway", "set headway", "frequency", "change frequency"),
@@ -56,17 +59,36 @@ def read_edits(path: Path) -> tuple[Table, list[Edit]]:
     ]:
         remedy = "Edits are read from action, line, headway and stops"
         table.findings.warnings.add(path, None, f"column {some(unused)} is not used", remedy)
-    columns = [table.text(name) for name in table.columns if _STOP_COLUMN.fullmatch(name)]
+    columns = {name: table.text(name) for name in _in_running_order(table.columns)}
     edits = []
     rows = zip(table.ids("line"), table.text("action"), _frequencies(table), strict=True)
     for position, (line, word, frequency) in enumerate(rows):
         action = _WORDS.get(plain(word), "")
+        filled = [name for name, cells in columns.items() if cells[position]]
         if word and not action:
             table.error(position, f"`action` is {quoted(word)}", f"Write one of {', '.join(_ACTIONS)}")
+        elif action not in ("divert", "extend") and _ends_at_via(filled):
+            remedy = "Put all the stops in `stops`, in order, or use the columns from, via and to"
+            table.error(position, f"it is not clear where on the line `{filled[-1]}` comes", remedy)
         elif line and not math.isnan(frequency):
-            stops = tuple(column[position] for column in columns if column[position])
+            stops = tuple(columns[name][position] for name in filled)
             edits.append(Edit(position, action, line, frequency or None, stops))
     return table, edits
+
+
+def _in_running_order(names: Iterable[str]) -> list[str]:
+    """The columns that name stops: `from` first, `to` last, and numbered ones by their numbers."""
+    found = list(filter(_STOP_COLUMN.fullmatch, names))
+    for stem in ("stop", "via"):
+        numbers = {name: int(m[1]) for name in found if (m := re.fullmatch(rf"{stem}_?(\d+)", name))}
+        by_number = iter(sorted(numbers, key=numbers.__getitem__))
+        found = [next(by_number) if name in numbers else name for name in found]
+    return sorted(found, key=lambda name: bool(_LAST.fullmatch(name)) - bool(_FIRST.fullmatch(name)))
+
+
+def _ends_at_via(filled: list[str]) -> bool:
+    """Whether a stop on the way follows a list of stops that has the line's end already."""
+    return any(name.startswith("stop") for name in filled) and bool(_VIA.fullmatch(filled[-1]))
 
 
 def _frequencies(table: Table) -> list[float]:

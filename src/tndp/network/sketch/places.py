@@ -44,9 +44,11 @@ class Gazetteer:
         self._ids = {stop.id: stop.node for stop in merged} | nodes.index
         self._named: dict[str, set[int]] = defaultdict(set)
         self._spelling: dict[str, str] = {}
+        self._spelt: dict[str, set[int]] = defaultdict(set)
         for node, name in [*enumerate(nodes.names), *((stop.node, stop.name) for stop in merged)]:
             if key := plain(name):
                 self._named[key].add(node)
+                self._spelt[name.casefold()].add(node)
                 self._spelling.setdefault(key, name)
 
     def places(self, cells: tuple[str, ...]) -> list[Place]:
@@ -95,20 +97,25 @@ class Gazetteer:
         key = plain(text)
         if key not in self._named:
             raise EditError(f"no stop has the id or name {quoted(text)}{self._suggestions(text)}", _CHECK)
-        nodes = np.array(sorted(self._named[key]))
-        if len(nodes) > 1:
-            cluster = fclusterdata(
-                self._instance.nodes.xy[nodes], _ONE_PLACE_KM, "distance", method="complete"
-            )
-            if cluster.max() > 1:
-                candidates = [nodes[cluster == number] for number in dict.fromkeys(cluster.tolist())]
-                shown = [self._describe(found, key) for found in candidates[:_CANDIDATES_SHOWN]]
-                more = [f"and {len(candidates) - len(shown)} more"] * (len(candidates) > len(shown))
-                problem = f"{quoted(text)} is the name of {len(candidates)} places:"
-                raise EditError(
-                    "\n  ".join([problem, *shown, *more]), "Write the id of the one that you mean"
-                )
-        return Place(self._spelling[key], tuple(nodes.tolist()))
+        candidates = self._apart(self._named[key])
+        if len(candidates) == 1:
+            return Place(self._spelling[key], tuple(candidates[0].tolist()))
+        # Names that differ only in an accent or a stroke are told apart by their spelling.
+        spelt = [found for found in candidates if self._spelt[text.casefold()].intersection(found.tolist())]
+        if len(spelt) == 1 and not text.isascii():
+            return Place(text, tuple(spelt[0].tolist()))
+        shown = [self._describe(found, key) for found in candidates[:_CANDIDATES_SHOWN]]
+        more = [f"and {len(candidates) - len(shown)} more"] * (len(candidates) > len(shown))
+        problem = f"{quoted(text)} is the name of {len(candidates)} places:"
+        raise EditError("\n  ".join([problem, *shown, *more]), "Write the id of the one that you mean")
+
+    def _apart(self, named: set[int]) -> list[np.ndarray]:
+        """The nodes of one name, in a group for each place."""
+        nodes = np.array(sorted(named))
+        if len(nodes) == 1:
+            return [nodes]
+        cluster = fclusterdata(self._instance.nodes.xy[nodes], _ONE_PLACE_KM, "distance", method="complete")
+        return [nodes[cluster == number] for number in dict.fromkeys(cluster.tolist())]
 
     def _suggestions(self, text: str) -> str:
         key = plain(text)

@@ -8,6 +8,11 @@ from dataclasses import dataclass
 
 from tndp.errors import TndpError
 
+# Letters that have no base letter, as a keyboard without them types them.
+_TYPED_AS = str.maketrans(
+    {"ı": "i", "æ": "ae", "œ": "oe", "þ": "th", "ð": "d", "ŋ": "n", "ə": "e", "ʻ": "'", "ʼ": "'"}
+)
+
 
 class EditError(TndpError):
     """Why one row cannot be applied."""
@@ -30,5 +35,15 @@ class Edit:
 
 def plain(name: str) -> str:
     """Without case, accents and punctuation, which people do not type as the agency does."""
-    letters = unicodedata.normalize("NFKD", name.casefold())
-    return " ".join(re.findall(r"\w+", "".join(c for c in letters if not unicodedata.combining(c))))
+    letters = unicodedata.normalize("NFKD", name.casefold()).translate(_TYPED_AS)
+    return " ".join(re.findall(r"\w+", "".join(map(_bare, letters))))
+
+
+def _bare(letter: str) -> str:
+    """Unicode does not split the stroke or hook off a letter such as ł, but its name tells the base."""
+    if letter.isascii():
+        return letter
+    if unicodedata.combining(letter) or unicodedata.category(letter) == "Cf":
+        return ""
+    base = re.match(r"LATIN \w+ LETTER (\w) WITH ", unicodedata.name(letter, ""))
+    return base[1].lower() if base else letter
