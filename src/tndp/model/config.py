@@ -6,10 +6,10 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import (
-    BeforeValidator,
     Field,
     PlainSerializer,
     ValidationError,
+    ValidationInfo,
     WrapValidator,
     create_model,
     field_validator,
@@ -20,6 +20,7 @@ from pydantic_core import PydanticCustomError
 from tndp.model.algorithms import SECTIONS
 from tndp.model.experiments import Calibrations, Sensitivity
 from tndp.model.section import Section as _Section
+from tndp.model.shares import OFF, ON, Growth, Share, TypedShare
 
 MAX_ZONES, MAX_NODES, MAX_LINES = 20_000, 500_000, 20_000
 
@@ -61,6 +62,10 @@ class CitySettings(_Section):
         return self
 
 
+CROWDING_KEYS = {"crowding_exponent", "crowding_rounds", "fixed_capacity"}
+"""The keys of `model` that only an assignment with crowding reads. No search depends on them."""
+
+
 class ModelSettings(_Section):
     """What riders and the operator pay, and the limits on lines."""
 
@@ -81,7 +86,7 @@ class ModelSettings(_Section):
         0, ge=0, description="Cost of a passenger-km above a bus line's capacity."
     )
     vehicle_capacity: float = Field(90, gt=0, description="Places in a bus (C_v).")
-    load_factor: float = Field(1, gt=0, description="Share of the places that may be filled (fc_max).")
+    load_factor: TypedShare = Field(1, gt=0, description="Share of the places that may be filled (fc_max).")
     crowding_exponent: float = Field(
         2, gt=0, description="With `--crowding`: the lower, the sooner a filling bus makes riders wait (β)."
     )
@@ -173,23 +178,6 @@ class FitSettings(_Section):
     seed: int = Field(1, ge=0, description="Seed of those groups. The fitted demand does not depend on it.")
 
 
-def _as_share(value: object) -> object:
-    """Read 90% as 0.9, and 90 too: nobody plans for ninety times today's money."""
-    if isinstance(value, bool):
-        raise ValueError("give a share of today's, as 90% or 0.9")
-    text = str(value).strip()
-    try:
-        number = float(text.removesuffix("%").replace(",", "."))
-    except ValueError:
-        raise ValueError("give a share of today's, as 90% or 0.9") from None
-    if isinstance(value, str) and not text.endswith("%") and 3 <= number < 10:
-        raise ValueError(f"{text} may mean {text}% or {100 * number:g}%: write the percent sign")
-    return number / 100 if text.endswith("%") or number >= 10 else number
-
-
-_Share = Annotated[float, BeforeValidator(_as_share)]
-
-
 def _name_in_words(name: object, check: Callable[[object], str]) -> str:
     try:
         return check(name)
@@ -205,7 +193,7 @@ _FolderName = Annotated[str, Field(pattern=r"^\w[\w.-]*$"), WrapValidator(_name_
 
 
 def _as_standard(value: object, check: Callable[[object], float]) -> object:
-    words = {"auto": "auto", "true": True, "false": None, "none": None}
+    words = {"auto": "auto"} | dict.fromkeys(ON, True) | dict.fromkeys(OFF)
     return words[word] if (word := str(value).lower()) in words else check(value)
 
 
@@ -221,14 +209,17 @@ else:
         _standard(Annotated[float, Field(gt=0)]),
         _standard(Annotated[float, Field(gt=0, le=180)]),
     )
-    _Kept, _Load = _standard(Annotated[_Share, Field(ge=0, le=1)]), _standard(Annotated[_Share, Field(gt=0)])
+    _Kept, _Load = _standard(Annotated[Share, Field(ge=0, le=1)]), _standard(Annotated[Share, Field(gt=0)])
 
 
 class DesignSettings(_Section):
-    """The planner's question, for `tndp design`. `null` turns a guard off. See [designing](design.md)."""
+    """The planner's question, for `tndp design`. `false` turns a guard off. See [designing](design.md)."""
 
-    budget: _Share = Field(
-        1.0, gt=0, lt=10, description="Cap on bus-hours, km and buses, as a share of today's: `0.9` or `90%`."
+    budget: Share = Field(
+        1.0,
+        gt=0,
+        lt=10,
+        description="Cap on bus-hours, km and buses, as a share of today's: `0.9`, `90%` or `-10%`.",
     )
     buses: int | None = Field(None, ge=1, description="If given, the only cap, in place of `budget`.")
     frequencies_only: bool = Field(False, description="Change headways, and no route.")
@@ -256,13 +247,13 @@ class DesignSettings(_Section):
         ge=1,
         description="The effort: changes of route to try. `null` is 500 for each of today's lines.",
     )
-    stops_kept: _Share | None = Field(
+    stops_kept: Share | None = Field(
         0.95, ge=0, le=1, description="Guard: least share of today's stops kept."
     )
-    worst_zone: _Share | None = Field(
+    worst_zone: Growth | None = Field(
         1.1, ge=1, lt=10, description="Guard: most that a zone's mean trip may cost: `110%` of today's."
     )
-    remote_stops: _Share | None = Field(
+    remote_stops: Share | None = Field(
         0.75,
         ge=0,
         le=1,
@@ -309,10 +300,23 @@ class DesignSettings(_Section):
         "auto",
         description="Standard: most riders on a segment, as a share of its places. 100%, or today's fullest.",
     )
-    budgets: tuple[Annotated[_Share, Field(gt=0, lt=10)], ...] = Field(
+    budgets: tuple[Annotated[Share, Field(gt=0, lt=10)], ...] = Field(
         (),
         description="The workflow makes a design for each of these, in place of `budget`, and their curve.",
     )
+
+    @field_validator("stops_kept", "worst_zone", "remote_stops", mode="before")
+    @classmethod
+    def _off_or_default(cls, value: object, info: ValidationInfo) -> object:
+        word = str(value).lower()
+        return (
+            None if word in OFF else cls.model_fields[str(info.field_name)].default if word in ON else value
+        )
+
+    @field_validator("guard_unsatisfied", "guard_overload", "standards", mode="before")
+    @classmethod
+    def _null_is_off(cls, value: object) -> object:
+        return False if str(value).lower() in OFF else value
 
 
 class BenchmarkLimits(_Section):

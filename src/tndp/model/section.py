@@ -2,11 +2,25 @@
 
 from __future__ import annotations
 
-from pydantic import BaseModel, ConfigDict
+from typing import get_args
+
+from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
+from pydantic_core import PydanticCustomError
 
 
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _no_switch_for_a_number(cls, value: object, info: ValidationInfo) -> object:
+        """pydantic would read `false` as 0, where its writer may have meant no limit."""
+        kind = cls.model_fields[str(info.field_name)].annotation
+        kinds = set(get_args(kind) or [kind]) if isinstance(value, bool) else set()
+        if kinds & {int, float}:
+            unset = ", or null to leave it open" if type(None) in kinds else ""
+            raise PydanticCustomError("number", f"Write a number{unset}")
+        return value
 
     def _check_order(self, low: str, high: str) -> None:
         if getattr(self, low) > getattr(self, high):

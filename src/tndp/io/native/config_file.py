@@ -14,8 +14,10 @@ from pydantic import BaseModel, ValidationError
 from tndp.errors import Fault, InputError, TndpError
 from tndp.io.tables.encoding import read_text
 from tndp.model.config import Config
+from tndp.model.shares import SHARE_KEYS
 
 _Place = Sequence[str | int]
+_AS_TYPED = ("name", "path", "keep_lines", "keep", "keep_stops", "protect", "termini", "feeder", *SHARE_KEYS)
 
 
 def load_config(path: str | Path | None = None) -> Config:
@@ -175,11 +177,7 @@ def _keep_as_typed(node: yaml.Node | None, is_text: bool = False) -> None:
     if isinstance(node, yaml.MappingNode):
         for key, value in node.value:
             _keep_as_typed(key, key.value != "<<")
-            _keep_as_typed(
-                value,
-                key.value
-                in ("name", "path", "keep_lines", "keep", "keep_stops", "protect", "termini", "feeder"),
-            )
+            _keep_as_typed(value, key.value in _AS_TYPED)
     elif isinstance(node, yaml.SequenceNode):
         for item in node.value:
             _keep_as_typed(item, is_text)
