@@ -10,6 +10,7 @@ from workflow_tools import ROOT, SMOKE, planned, snakemake
 import tndp
 from tndp.demand.microzones import refine
 from tndp.io.native.instance import write_instance
+from tndp.workflow.publishing import publish
 
 
 def test_a_run_includes_one_design(smoke):
@@ -72,3 +73,45 @@ def test_alternatives_are_tabulated_and_each_is_the_design_that_its_keys_give(sm
     assert [float(rows["today"]), float(rows["local"])] == pytest.approx([today, local]) and local < today
     assert "No design for none" in (published / "tables/alternatives.md").read_text(encoding="utf-8")
     assert [file.name for file in published.rglob("*.png")] == ["local.png"]
+
+
+def test_a_rerun_keeps_a_users_files_and_a_wrong_name_stops_it_before_any_job(tmp_path):
+    def run(wishes, check=True):
+        city = {"source": "folder", "path": str(ROOT / "tests/released/2c8e55d/town")}
+        config = {"name": "town", "study": False, "city": city, "design": {"moves": 5}}
+        (tmp_path / "w.yaml").write_text(yaml.safe_dump(config | {"alternatives": {"cut": wishes}}))
+        return snakemake(
+            tmp_path, "results/town/alternatives/cut/.made", config=tmp_path / "w.yaml", check=check
+        )
+
+    folder = tmp_path / "results/town/alternatives/cut"
+    run({})
+    mine = {"note.txt": "mine", "lines.csv": (folder / "lines.csv").read_text() + "edited"}
+    for name, text in mine.items():
+        (folder / name).write_text(text)
+    before = {file: file.read_bytes() for file in folder.iterdir()}
+    done = run({"keep": ["nope"]}, check=False)
+    assert done.returncode and "alternatives.cut: design.keep names 'nope'" in done.stdout
+    assert "Traceback" not in done.stdout and before == {file: file.read_bytes() for file in folder.iterdir()}
+    run({"budget": "1%"})
+    left = {file.name: file.read_text() for file in folder.glob("[!.]*")}
+    assert left.pop("no_design.txt")
+    assert left == {"note.txt": "mine", "lines.before-design-1.csv": mine["lines.csv"]}
+
+
+def test_publishing_keeps_a_copy_of_what_it_did_not_write(tmp_path):
+    results, published = tmp_path / "town", tmp_path / "published/town"
+    results.mkdir()
+    for text in ("first", "second", "third"):
+        for name in ("a.csv", "b.csv"):
+            (results / name).write_text(text)
+        publish(results.glob("*.csv"), results, published)
+        if text == "second":
+            (published / "a.csv").write_text("edited")
+            (published / "note.txt").write_text("mine")
+    assert {file.name: file.read_text() for file in published.iterdir()} == {
+        "a.csv": "third",
+        "b.csv": "third",
+    }
+    kept = {file.name: file.read_text() for file in results.glob("published.before-*/*")}
+    assert kept == {"a.csv": "edited", "note.txt": "mine"} and list(published.parent.iterdir()) == [published]

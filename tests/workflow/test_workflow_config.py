@@ -5,16 +5,18 @@ import sys
 from pathlib import Path
 
 import pytest
+from snakemake.common.configfile import load_configfile
 from workflow_tools import ROOT, call, snakemake
 
 from tndp.cli.run import snakemake_arguments
 from tndp.errors import InputError, TndpError
 from tndp.io.native.config_file import load_config
 from tndp.model.config import Config, ModelSettings
+from tndp.study.settings import run_settings
 from tndp.workflow.dependencies import code_files
 from tndp.workflow.pool_size import check_pool_size
 from tndp.workflow.resources import memory_mb, runtime_minutes, search_workers
-from tndp.workflow.settings import alternatives, checked_settings, one_design
+from tndp.workflow.settings import alternatives, checked_settings, config_slice, one_design
 
 BASE = ROOT / "config" / "config.yaml"
 SCRIPTS = sorted((ROOT / "workflow" / "scripts").glob("*.py"))
@@ -133,7 +135,7 @@ def test_the_pool_is_given_every_model_setting_that_its_code_reads():
     files = [
         file
         for file in map(Path, code_files(SCRIPTS[0].with_stem("generate_routes")))
-        if "routes" in file.parts
+        if {"pool", "network"} & set(file.parts)
     ]
     read = {word for file in files for word in re.findall(r"\.(\w+)", file.read_text())}
     given = re.findall(r'"model\.(\w+)"', (ROOT / "workflow" / "rules" / "study.smk").read_text())
@@ -195,3 +197,33 @@ def test_a_bad_alternative_is_refused_before_any_job(tmp_path, text, message):
     (tmp_path / "plans.yaml").write_text(f"alternatives:\n  {text}\n")
     with pytest.raises(InputError, match=message):
         laid_over_base(tmp_path / "plans.yaml")
+
+
+@pytest.mark.parametrize("option", ["--config", "--configfile"])
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [("# Coûts\r\nname: été\r\n", "cp1252"), ("name: été", "utf-16"), ("# none yet", "utf-8")],
+)
+def test_snakemake_gets_a_config_that_it_can_read(tmp_path, monkeypatch, option, text, encoding):
+    monkeypatch.chdir(tmp_path)
+    Path("my.yaml").write_bytes(text.encode(encoding))
+    given = (["my.yaml"], None, []) if option == "--config" else ([], None, [option, "my.yaml"])
+    arguments = snakemake_arguments(*given)
+    found = load_configfile(arguments[arguments.index("--configfile") + 1])
+    assert found == ({"name": "été"} if "name" in text else {})
+
+
+def test_a_run_starts_beside_a_folder_named_default(tmp_path):
+    (tmp_path / "default").mkdir()
+    (tmp_path / "my.yaml").write_text("study: false", encoding="utf-16")
+    done = call(Path(sys.executable).with_name("tndp"), "run", "--config", "my.yaml", "-n", cwd=tmp_path)
+    assert "rule design:" in done.stdout
+
+
+def test_no_search_and_no_design_depends_on_the_keys_for_crowding():
+    plain = Config()
+    other = Config(model={"crowding_rounds": 7, "crowding_exponent": 1, "fixed_capacity": {"metro": 900}})
+    assert run_settings(plain, "pso") == run_settings(other, "pso") and one_design(plain, {}) == one_design(
+        other, {}
+    )
+    assert config_slice(plain, "model") == config_slice(other, "model")

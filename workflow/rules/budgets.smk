@@ -1,21 +1,22 @@
 # The designs that a config asks for, and what their jobs need.
 
-from tndp.workflow.settings import alternatives, one_design
+from tndp.workflow.publishing import MADE
+from tndp.workflow.settings import alternatives, check_names, one_design
 
 DESIGN_INSTANCE = REFINED_FILES if HAS_MICROZONES else INSTANCE_FILES
 
 BUDGETS = {f"{100*budget:g}": budget for budget in SETTINGS.design.budgets}
-BUDGET_DESIGNS = [f"{RESULTS}/designs/{percent}" for percent in BUDGETS]
+BUDGET_DESIGNS = [f"{RESULTS}/designs/{percent}/{MADE}" for percent in BUDGETS]
 CURVE = [f"{TABLES}/budgets.csv", f"{TABLES}/budgets.md", f"{FIGURES}/budgets.png"]
 
 ALTERNATIVES = alternatives(SETTINGS)
-ALTERNATIVE = f"{RESULTS}/alternatives/{{alternative}}"
+ALTERNATIVE = f"{RESULTS}/alternatives/{{alternative}}/{MADE}"
 ALTERNATIVE_DESIGNS = expand(ALTERNATIVE, alternative=ALTERNATIVES)
 ALTERNATIVES_TABLE = [f"{TABLES}/alternatives.csv", f"{TABLES}/alternatives.md"]
 FEEDER_MAP = f"{FIGURES}/feeders/{{alternative}}.png"
 FEEDERS = [name for name, keys in ALTERNATIVES.items() if one_design(SETTINGS, keys)["design"]["feeder"]]
 
-DESIGNS = [*BUDGET_DESIGNS, *ALTERNATIVE_DESIGNS] or [f"{RESULTS}/design"]
+DESIGNS = [*BUDGET_DESIGNS, *ALTERNATIVE_DESIGNS] or [f"{RESULTS}/design/{MADE}"]
 DESIGN_FILES = [
     *DESIGNS,
     *(CURVE if BUDGETS else []),

@@ -1,12 +1,20 @@
 # The planner's question: one design, or one for each of several budgets and named alternatives.
 
 
+onstart:
+    if SETTINGS.city.path:
+        try:
+            check_names(SETTINGS)
+        except TndpError as error:
+            sys.exit(f"error: {error}")
+
+
 rule design:
-    """All that `tndp design` writes. Its checkpoint lies beside the folder, so that a failure leaves it."""
+    """All that `tndp design` writes. The folder is no output, so a user's files in it stay."""
     input:
         instance=DESIGN_INSTANCE,
     output:
-        folder=directory(f"{RESULTS}/design"),
+        made=touch(f"{RESULTS}/design/{MADE}"),
     log:
         f"{LOGS}/design.log",
     threads: design_threads
@@ -22,7 +30,7 @@ rule design:
 
 use rule design as design_for_budget with:
     output:
-        folder=directory(f"{RESULTS}/designs/{{percent,[0-9.]+}}"),
+        made=touch(f"{RESULTS}/designs/{{percent,[0-9.]+}}/{MADE}"),
     log:
         f"{LOGS}/design/{{percent}}.log",
 
@@ -47,7 +55,7 @@ rule draw_budget_curve:
 
 use rule design as design_alternative with:
     output:
-        folder=directory(ALTERNATIVE),
+        made=touch(ALTERNATIVE),
     log:
         f"{LOGS}/design_alternative/{{alternative}}.log",
 

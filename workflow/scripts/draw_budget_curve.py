@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from tndp.report.design.curve import write_curve
-from tndp.workflow.jobs import Job, run_job
+from tndp.workflow.jobs import Job, folders_of, run_job
 
 
 def main(job: Job) -> None:
-    folders = dict(zip(job.params.budgets, map(Path, job.input.designs), strict=True))
+    folders = dict(zip(job.params.budgets, folders_of(job.input.designs), strict=True))
     write_curve(folders, Path(job.output.table), Path(job.output.figure))
 
 

@@ -10,7 +10,7 @@ from tndp.workflow.jobs import Job, folder_of, run_job
 
 def main(job: Job) -> None:
     instance, settings = read_instance(folder_of(job.input.instance)), Config(**job.params.settings).design
-    write_feeder_map(instance, Path(job.input.design), settings, Path(job.output.map))
+    write_feeder_map(instance, Path(job.input.design).parent, settings, Path(job.output.map))
 
 
 if __name__ == "__main__":

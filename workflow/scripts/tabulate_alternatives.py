@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from tndp.report.design.series import write_alternatives
-from tndp.workflow.jobs import Job, run_job
+from tndp.workflow.jobs import Job, folders_of, run_job
 
 
 def main(job: Job) -> None:
-    write_alternatives(map(Path, job.input.designs), Path(job.output.table))
+    write_alternatives(folders_of(job.input.designs), Path(job.output.table))
 
 
 if __name__ == "__main__":

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import codecs
+import hashlib
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -44,7 +46,7 @@ def run(
 def snakemake_arguments(configs: Sequence[str], cores: str | None, others: Sequence[str]) -> list[str]:
     """Snakemake's command line for that of `tndp run`."""
     settings = [value for value in configs if _SETTING.match(value) and not Path(value).is_file()]
-    files = [str(_config_file(value)) for value in configs if value not in settings]
+    files = [_readable(_config_file(value)) for value in configs if value not in settings]
     more_settings, others = _split_settings(others) if settings else ([], others)
     if files and any(argument.startswith("--configfile") for argument in others):
         raise TndpError("--config FILE and --configfile are both given. Repeat --config for each file.")
@@ -56,9 +58,10 @@ def snakemake_arguments(configs: Sequence[str], cores: str | None, others: Seque
         *(["--cores", cores] if cores else []),
         # A job's long list of inputs would bury the searches' progress.
         *([] if any(map(_WANTS_JOBS_LISTED.match, others)) else ["--quiet", "rules"]),
+        *_workflow_profile(others),
         # Last, as it takes one value: a target that follows is not taken for a config file.
         *["--snakefile", str(workflow_home() / "Snakefile")],
-        *_with_packaged_profile(others),
+        *_with_packaged_profile(_with_readable_configs(others)),
     ]
 
 
@@ -71,8 +74,6 @@ def workflow_home() -> Path:
 
 def _config_file(value: str) -> Path:
     """The user's own file goes before a packaged one of that name."""
-    from tndp.io.native.config_file import read_yaml
-
     folder, path = workflow_home() / "config", Path(value)
     packaged = {file.stem: file for file in sorted(folder.glob("*.yaml"))}
     for name, file in packaged.items():
@@ -81,9 +82,39 @@ def _config_file(value: str) -> Path:
     if not path.is_file():
         remedy = f"Give the path of a config file, or one of the packaged {', '.join(packaged)}"
         raise InputError(Fault(path, None, "there is no such file", remedy))
+    return path
+
+
+def _readable(config: Path) -> str:
+    """The file, or a copy with the same rows if Snakemake cannot read it: that needs UTF-8, and some keys."""
+    from tndp.io.atomic import write_text
+    from tndp.io.native.config_file import read_yaml
+    from tndp.io.tables.encoding import read_text
+
     # Snakemake reads the file before the workflow can, and would not name the row of a syntax error.
-    read_yaml(path)
-    return path.resolve()
+    text = read_text(config) if read_yaml(config) else "{}"
+    if text.encode() == config.read_bytes().removeprefix(codecs.BOM_UTF8).replace(b"\r\n", b"\n"):
+        return str(config.resolve())
+    # Jobs on a cluster read it too, so it lies in the working folder.
+    copy = Path(".snakemake", "configs", hashlib.sha256(text.encode()).hexdigest()[:12], config.name)
+    write_text(copy, text)
+    return str(copy.resolve())
+
+
+def _with_readable_configs(arguments: Sequence[str]) -> Iterator[str]:
+    """The same for files that are given by Snakemake's own option."""
+    option = ""
+    for argument in arguments:
+        option = argument if argument.startswith("-") else option
+        is_config = option.startswith("--configfile") and Path(argument).is_file()
+        yield _readable(Path(argument)) if is_config else argument
+
+
+def _workflow_profile(arguments: Sequence[str]) -> list[str]:
+    """Snakemake would take anything named `default` in this folder for a profile."""
+    if not Path("default").exists() or any(a.startswith("--workflow-profile") for a in arguments):
+        return []
+    return ["--workflow-profile", "profiles/default" if Path("profiles/default").exists() else "none"]
 
 
 def _split_settings(arguments: Sequence[str]) -> tuple[list[str], list[str]]:
@@ -98,7 +129,7 @@ def _split_settings(arguments: Sequence[str]) -> tuple[list[str], list[str]]:
     return settings, others
 
 
-def _with_packaged_profile(arguments: Sequence[str]) -> list[str]:
+def _with_packaged_profile(arguments: Iterable[str]) -> list[str]:
     """Let `--profile profiles/slurm` work where the user has no such folder."""
     packaged = str(workflow_home() / "profiles" / "slurm")
     split = [part for a in arguments for part in (a.split("=", 1) if a.startswith("--profile=") else [a])]

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from tndp.model import Instance
-from tndp.model.config import Config
+from tndp.model.config import CROWDING_KEYS, Config, ModelSettings
 from tndp.study.algorithms import ALGORITHMS
 from tndp.study.algorithms.problem import Effort
 
@@ -23,8 +23,9 @@ def as_studied(instance: Instance, config: Config) -> Instance:
 
 
 def run_settings(config: Config, algorithm: str) -> dict[str, Any]:
-    """The part of the config that a run of `algorithm` depends on."""
+    """The part of the config that a run of `algorithm` depends on. Crowding's keys are at their defaults."""
     settings = config.model_dump(mode="json", include={"model", "search", algorithm})
+    settings["model"] |= ModelSettings().model_dump(mode="json", include=CROWDING_KEYS)
     if ALGORITHMS[algorithm].own_effort(getattr(config, algorithm)):
         del settings["search"]["iterations"]
     if not config.search.microzones:

@@ -10,7 +10,9 @@ from snakemake.utils import update_config
 
 from tndp.errors import Fault, InputError
 from tndp.io.native.config_file import parse_config, read_yaml
-from tndp.model.config import Config
+from tndp.io.native.instance import read_instance
+from tndp.model.config import CROWDING_KEYS, Config
+from tndp.model.config_checks import unknown_design_lines
 from tndp.workflow.pool_size import check_pool_size
 from tndp.workflow.publishing import PUBLISHED_FOLDER
 from tndp.workflow.variants import Variants
@@ -78,6 +80,21 @@ def alternatives(settings: Config) -> dict[str, dict[str, Any]]:
     return {name: overrides.model_dump(mode="json", exclude_unset=True) for name, overrides in given.items()}
 
 
+def check_names(settings: Config) -> None:
+    """Refuse a line that the user's instance lacks before any job, and not when its design's turn comes."""
+    designs = {"design": settings.design, **(settings.alternatives or {})}
+    naming = {name: x for name, x in designs.items() if x.keep or x.keep_stops or x.protect}
+    if not (naming and settings.city.path):
+        return
+    instance = read_instance(Path(settings.city.path))
+    if faults := [
+        Fault(name if wishes is settings.design else f"alternatives.{name}", None, *fault)
+        for name, wishes in naming.items()
+        for fault in unknown_design_lines(instance, Config(design=wishes))
+    ]:
+        raise InputError(faults)
+
+
 def one_design(settings: Config, overrides: Mapping[str, Any]) -> dict[str, Any]:
     """The slice of a design's job, with `overrides` laid over `design`. A budget takes the place of buses."""
     part = config_slice(settings, "model", "routes.max_detour", "comparison", "design")
@@ -91,7 +108,7 @@ def one_design(settings: Config, overrides: Mapping[str, Any]) -> dict[str, Any]
 
 def config_slice(settings: Config, *keys: str) -> dict[str, Any]:
     """The named sections or `section.key`s, as plain data from which `Config(**slice)` is made."""
-    whole = settings.model_dump(mode="json")
+    whole = settings.model_dump(mode="json", exclude={"model": CROWDING_KEYS})
     part: dict[str, Any] = {}
     for section, _, key in (name.partition(".") for name in keys):
         if key:
