@@ -138,9 +138,9 @@ def test_a_released_instance_is_refined_and_no_file_is_lost(stored, tmp_path, ca
         after.lines,
     )
     assert set(after.microzones.zone) == set(before.connectors.zone)
-    for taken in (old, new / ".." / "old", new, mine):
+    for taken in (old, new / ".." / "old", mine):
         status, text = run_tndp(capsys, "refine", old, "--out", taken)
-        assert status == 1 and "Give --out a new folder" in text
+        assert status == 1 and "Choose another" in text
     assert contents(old) == contents(RELEASED / stored) and contents(mine) == {"lines.csv": b"my plan"}
 
 

@@ -31,6 +31,7 @@ EXAMPLES = {
         "stored/roads/x_net.tntp --trips stored/roads/matrix.tntp --nodes stored/roads/places.tntp --out new"
         " --length-unit metres --time-unit minutes"
     ),
+    "refine": "town --out new",
     "run": "",
     "score": "ring ring/routes.txt --config benchmarks.yaml",
 }

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-import zoneinfo
+import difflib
 from dataclasses import replace
+from importlib.resources import files
 
 import numpy as np
 
@@ -28,8 +29,7 @@ def export_plan(
     """Write the plan at its own frequencies. `centre` is the lon, lat at which to put a city in x, y."""
     placed = _on_the_globe(instance, centre)
     if gtfs:
-        if timezone != "UTC" and timezone not in zoneinfo.available_timezones():
-            raise TndpError(f"unknown time zone {timezone!r}. Give a name such as Europe/Rome.")
+        _check_timezone(timezone)
         with gtfs.writing() as scratch:
             write_gtfs(placed, (*plan, *instance.fixed_lines), scratch, timezone)
     if geojson:
@@ -40,6 +40,16 @@ def export_plan(
         lines, loads = (*result.lines, *instance.fixed_lines), (*result.loads, *result.fixed_loads)
         with geojson.writing() as scratch:
             write_geojson(placed, lines, loads, scratch)
+
+
+def _check_timezone(name: str) -> None:
+    """By the IANA list, as GTFS demands. A system's own list adds names such as `localtime`."""
+    zones = sorted(set((files("tzdata") / "zones").read_text("ascii").split()) - {"Factory"})
+    if name not in zones:
+        place = name.strip().replace(" ", "_").casefold()
+        close = [zone for zone in zones if f"/{zone}".casefold().endswith(f"/{place}")]
+        example = next(iter(close or difflib.get_close_matches(name, zones, 1, 0.8)), "Europe/Rome")
+        raise TndpError(f"unknown time zone {name!r}. Give a name such as {example}.")
 
 
 def _on_the_globe(instance: Instance, centre: tuple[float, float] | None) -> Instance:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -201,6 +202,10 @@ def design(
     from tndp.redesign.solve import find_design
 
     config = with_design(config or Config(), wishes)
+    if not config.design.feeder and config.design.feeder_km != Config().design.feeder_km:
+        logging.getLogger(__name__).warning(
+            "warning: feeder_km has no effect without `feeder`, the station. The whole city is designed."
+        )
     if out is None:
         return judge(instance, find_design(instance, config), config)
     return design_into(Path(out), instance, config)

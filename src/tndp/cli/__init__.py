@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import os
 import sys
 from typing import Annotated
 
@@ -52,7 +53,8 @@ def _options(
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
-    pass
+    if os.environ.get("NUMBA_DISABLE_JIT", "0").strip() not in ("", "0"):
+        raise TndpError("NUMBA_DISABLE_JIT is set, but tndp's assignment runs only compiled. Unset it.")
 
 
 def main() -> None:
@@ -64,4 +66,7 @@ def main() -> None:
         app()
     except (TndpError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
+        sys.exit(1)
+    except MemoryError:
+        print("error: out of memory. Close other programs, or use fewer zones or cores.", file=sys.stderr)
         sys.exit(1)

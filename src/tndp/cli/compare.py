@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from tndp.cli.city import read_city
 from tndp.cli.options import Force
 from tndp.errors import TndpError
 
@@ -50,7 +51,7 @@ def compare(
 
     if geopackage and (geopackage.suffix.lower() != ".gpkg" or geopackage.is_dir()):
         raise TndpError(f"--geopackage needs a file whose name ends in .gpkg, not {geopackage}.")
-    settings, city = tndp.load_config(config), tndp.load_instance(instance)
+    settings, city = tndp.load_config(config), read_city(instance)
     with Outputs("compare", [instance, plan, against, config], force=force) as outputs:
         folder = outputs.folder(out, FILES)
         if geopackage:

@@ -7,6 +7,9 @@ from typing import Annotated
 
 import typer
 
+from tndp.cli.city import read_city
+from tndp.errors import TndpError
+
 
 def design(
     instance: Annotated[Path, typer.Argument(help="The instance folder.")],
@@ -76,7 +79,9 @@ def design(
     from tndp.report.design.outputs import FILES, PLAN, design_notes
     from tndp.runner.progress import logged
 
-    settings, city = tndp.load_config(config), tndp.load_instance(instance)
+    settings, city = tndp.load_config(config), read_city(instance)
+    if feeder_km is not None and not (feeder or settings.design.feeder):
+        raise TndpError("--feeder-km is a radius around a station. Name the station with --feeder.")
     spare_inputs([out / name for name in FILES], [config])
     with logged("design"):
         found = tndp.design(

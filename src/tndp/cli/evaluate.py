@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from tndp.cli.city import read_city
 from tndp.cli.options import Force
 
 
@@ -43,7 +44,7 @@ def evaluate(
         check_skims_path(skims)
         outputs = context.with_resource(Outputs("evaluate", [instance, lines, config], force=force))
         skims_file = outputs.file(skims)
-    model, city = tndp.load_config(config).model, tndp.load_instance(instance)
+    model, city = tndp.load_config(config).model, read_city(instance)
     city, plan = city._with_plan(tndp.load_plan(lines, city) if lines else city.existing)
     evaluator = Evaluator(city, model)
     evaluation = evaluator.evaluate(plan, keep_frequencies=keep_frequencies)

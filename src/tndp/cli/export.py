@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from tndp.cli.city import read_city
 from tndp.cli.options import Force
 from tndp.errors import TndpError
 
@@ -28,7 +29,6 @@ def export(
     """Write a network, at its own frequencies and with the fixed lines, as GeoJSON, GTFS or both."""
     from tndp.api.export import export_plan
     from tndp.io.native.config_file import load_config
-    from tndp.io.native.instance import read_instance
     from tndp.io.native.lines import read_lines
     from tndp.io.outputs import Outputs
 
@@ -39,7 +39,7 @@ def export(
         raise TndpError(
             "--geojson and --gtfs each need a file of their own, such as plan.geojson and plan.zip."
         )
-    model, city = load_config(config).model, read_instance(instance)
+    model, city = load_config(config).model, read_city(instance)
     city, plan = city._with_plan(read_lines(lines, city) if lines else city.existing)
     if not plan and not city.fixed_lines:
         raise TndpError(f"{lines or instance} has no lines to export. Give a plan with --lines FILE.")

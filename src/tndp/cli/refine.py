@@ -8,6 +8,8 @@ from typing import Annotated
 import typer
 
 from tndp.cli.check import describe
+from tndp.cli.city import read_city
+from tndp.cli.options import Force
 from tndp.errors import Fault, InputError
 
 
@@ -18,22 +20,22 @@ def refine(
         bool,
         typer.Option("--evenly", help="Give each stop of a zone the same share, whatever people.csv says."),
     ] = False,
+    force: Force = False,
 ) -> None:
     """Write the instance again, with each zone's trips spread over its stops (microzones)."""
     from tndp.demand import microzones
-    from tndp.io.native.instance import instance_files, read_instance, write_instance
+    from tndp.io.native.instance import write_instance, written_files
+    from tndp.io.outputs import Outputs
 
-    city = read_instance(instance)
-    if out.exists() and out.samefile(instance):
-        raise InputError(Fault(out, None, "this is the instance to refine", "Give --out a new folder"))
-    for file in instance_files(out).values():
-        if file.exists():
-            raise InputError(Fault(file, None, "this file would be lost", "Give --out a new folder"))
-    refined = microzones.refine(city, evenly=evenly)
-    if not refined.microzones:
-        problem = "no zone has both a position and a connector"
-        raise InputError(Fault(instance, None, problem, "Fill in zones.csv and connectors.csv"))
-    write_instance(refined, out)
+    city = read_city(instance)
+    with Outputs("refine", [instance], force=force) as outputs:
+        folder = outputs.folder(out, written_files(out, people=bool(city.people)))
+        refined = microzones.refine(city, evenly=evenly)
+        if not refined.microzones:
+            problem = "no zone has both a position and a connector"
+            raise InputError(Fault(instance, None, problem, "Fill in zones.csv and connectors.csv"))
+        with folder.writing() as scratch:
+            write_instance(refined, scratch)
     print(f"Wrote {out}: {describe(refined)}.")
     how = "by the people in people.csv" if city.people and not evenly else "evenly among each zone's stops"
     print(f"Trips are shared {how}{', in place of the microzones that it had' if city.microzones else ''}.")

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import math
 import os
 import signal
 import threading
 import time
 from collections.abc import Callable, Iterable
-from concurrent.futures import Future
+from concurrent.futures import BrokenExecutor, Future
 from contextlib import suppress
 from types import TracebackType
 from typing import Any, Self, TypeVar
 
 import psutil
-from joblib.externals.loky import ProcessPoolExecutor
+from joblib.externals.loky import ProcessPoolExecutor, process_executor
+
+from tndp.errors import TndpError
 
 Result = TypeVar("Result")
 
@@ -47,6 +50,11 @@ class Workers:
 
     def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
         self._executor.shutdown(kill_workers=error is not None)
+        if isinstance(error, BrokenExecutor):
+            raise TndpError(
+                "a worker process was killed, most often for lack of memory. Run again with fewer --cores: "
+                "a search that has a checkpoint goes on from it."
+            ) from error
 
 
 _built: Any
@@ -55,6 +63,8 @@ _built: Any
 def _start(build: Callable[..., Any], arguments: tuple[Any, ...], parent: int) -> None:
     global _built
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # loky takes growth of 300 MB for a leak and restarts the worker, which would build its city again.
+    process_executor._MAX_MEMORY_LEAK_SIZE = math.inf
     threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
     _built = build(*arguments)
 

@@ -25,13 +25,18 @@ _UNITS = "Check that lengths are in km and times in minutes"
 
 def find_suspects(instance: Instance, model: ModelSettings) -> Iterator[Fault]:
     """Warnings, each under the bare name of the file that it concerns."""
-    yield from _positions(instance)
-    yield from _lengths(instance.nodes, instance.links)
-    yield from _speeds(instance)
+    yield from wrong_units(instance)
     yield from _lines(instance)
     yield from _parts(instance)
     yield from _access(instance)
     yield from _demand(instance, model)
+
+
+def wrong_units(instance: Instance) -> Iterator[Fault]:
+    """Those of the warnings that point to wrong units or swapped axes. They are quick to find."""
+    yield from _positions(instance)
+    yield from _lengths(instance.nodes, instance.links)
+    yield from _speeds(instance)
 
 
 def _named(ids: Sequence[str], positions: NDArray[np.integer]) -> str:
@@ -85,7 +90,9 @@ def _lengths(nodes: Nodes, links: Links) -> Iterator[Fault]:
             return
     if not 0.8 < ratio < 5:
         problem = f"the median link is {ratio:.3g} times as long as the straight line between its nodes"
-        yield Fault("links.csv", None, problem, "Check that `km` is in km, and the nodes in degrees or km")
+        yield Fault(
+            "links.csv", None, problem, "Check that `km` is in km, and the nodes in degrees or km, not metres"
+        )
 
 
 def _speeds(instance: Instance) -> Iterator[Fault]:
