@@ -203,7 +203,10 @@ def _standard(number: object) -> Any:
 
 
 if TYPE_CHECKING:
-    _Amount = _Angle = _Kept = _Load = float | bool | str | None
+    _Amount = float | bool | str | None
+    _Angle = _Amount
+    _Kept = _Amount
+    _Load = _Amount
 else:
     _Amount, _Angle = (
         _standard(Annotated[float, Field(gt=0)]),

@@ -90,7 +90,7 @@ def check_names(settings: Config) -> None:
     if faults := [
         Fault(name if wishes is settings.design else f"alternatives.{name}", None, *fault)
         for name, wishes in naming.items()
-        for fault in unknown_design_lines(instance, Config(design=wishes))
+        for fault in unknown_design_lines(instance, settings.model_copy(update={"design": wishes}))
     ]:
         raise InputError(faults)
 
