@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from tndp.cli.options import Force
+from tndp.cli.options import CountsHours, Force
 
 
 def calibrate(
@@ -19,10 +19,7 @@ def calibrate(
         int | None,
         typer.Option(min=0, metavar="N", help="Seed of the groups of routes to leave out.", show_default="1"),
     ] = None,
-    hours: Annotated[
-        list[str] | None,
-        typer.Option(help="The hours of counts that state none: 07:00-09:00, day, or AM=06:00-09:00."),
-    ] = None,
+    hours: CountsHours = None,
     force: Force = False,
 ) -> None:
     """Write the instance again, with its demand fitted to counted riders."""

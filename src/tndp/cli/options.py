@@ -4,6 +4,14 @@ from typing import Annotated
 
 import typer
 
+CountsHours = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--counts-hours",
+        metavar="HOURS",
+        help="The hours of counts that state none: 07:00-09:00, day, or AM=06:00-09:00.",
+    ),
+]
 Force = Annotated[
     bool, typer.Option("--force", help="Replace files that this command did not write, or that were edited.")
 ]

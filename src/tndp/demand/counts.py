@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +19,27 @@ from tndp.model import Line
 from tndp.model.counts import ANY, ANY_NODE, BOARDINGS, KINDS, Counts
 from tndp.model.instance import Floats
 from tndp.model.lines import routes_of
+
+
+class Calls(NamedTuple):
+    """By call: the position of its `line`, its `node`, and the vehicles an hour `leaving` and `arriving`."""
+
+    line: NDArray[np.intp]
+    node: NDArray[np.intp]
+    leaving: Floats
+    arriving: Floats
+
+
+def calls_of(lines: Sequence[Line]) -> Calls:
+    """Nothing leaves a last stop, or arrives at a first."""
+    rows = [
+        (number, stop, run.frequency * (at < len(run.stops) - 1), run.frequency * (at > 0))
+        for number, line in enumerate(lines)
+        for run in line.directions
+        for at, stop in enumerate(run.stops)
+    ]
+    line, node, leaving, arriving = np.array(rows, float).reshape(-1, 4).T
+    return Calls(line.astype(np.intp), node.astype(np.intp), leaving, arriving)
 
 
 def count_matrix(counts: Counts, lines: Sequence[Line]) -> csr_array:
@@ -58,6 +80,20 @@ def call_flows(boardings: Iterable[Iterable[Floats]], loads: Iterable[Iterable[F
     )
     # Each direction ends empty, so the load before a first stop is 0 too.
     return np.concatenate([on, np.maximum(np.roll(aboard, 1) + on - aboard, 0), aboard])
+
+
+def as_counted(counts: Counts, lines: Sequence[Line], flows: Floats) -> tuple[Floats, NDArray[np.bool_]]:
+    """Flows that meet the counts, and which of them are counted. The others stay as they are.
+
+    A count is shared among its calls as `flows` are, or by vehicles where those are empty.
+    """
+    if (counts.route != ANY).any():
+        counts = counts.select(counts.route != ANY)
+    matrix, calls = count_matrix(counts, lines), calls_of(lines)
+    weight = flows + 1e-9 * np.concatenate([calls.leaving, calls.arriving, calls.leaving]) + 1e-15
+    modelled, covered = matrix @ weight, matrix.sum(axis=0)
+    factor = np.divide(counts.riders, modelled, out=np.zeros(len(counts)), where=modelled > 0)
+    return weight * (matrix.T @ factor) + flows * (1 - covered).clip(min=0), covered > 0
 
 
 def boardings_by(counts: Counts, group: str) -> tuple[NDArray, csr_array]:

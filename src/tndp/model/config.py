@@ -153,8 +153,14 @@ class StudySearchSettings(_Section):
 
 
 class ComparisonSettings(_Section):
-    """The page that compares two networks."""
+    """The comparison of two networks, and its page."""
 
+    elasticity: float = Field(
+        -1.0,
+        ge=-3,
+        le=0,
+        description="Of trips to generalised cost, for the estimate of riders won and lost. 0 makes none.",
+    )
     base_map: str = Field(
         "https://tile.openstreetmap.org/{z}/{x}/{y}.png",
         pattern=r"^https?://.*\{z\}",

@@ -10,6 +10,7 @@ import numpy as np
 
 from tndp.assignment.hyperpaths import Hyperpaths
 from tndp.assignment.lanes import Rows
+from tndp.demand.counts import call_flows
 from tndp.measures.accessibility import Access, Accessibility
 from tndp.measures.crowding import Crowded, assign_crowded
 from tndp.measures.evaluator import Evaluator
@@ -17,6 +18,7 @@ from tndp.measures.resources import resources
 from tndp.measures.results import Evaluation, Terms
 from tndp.model import Instance, Line, Plan
 from tndp.model.config import ModelSettings
+from tndp.model.instance import Floats
 from tndp.scenario.spreading import Spreading
 
 
@@ -71,6 +73,11 @@ class Alternative:
     accessibility: Accessibility
     spreading: Spreading
 
+    @property
+    def all_lines(self) -> tuple[Line, ...]:
+        """The bus lines, then the fixed ones."""
+        return (*self.lines, *self.instance.fixed_lines)
+
     @cached_property
     def hyperpaths(self) -> Hyperpaths:
         """The settled assignment that the other measures read."""
@@ -80,6 +87,12 @@ class Alternative:
     def evaluation(self) -> Evaluation:
         """Its costs and loads."""
         return self.evaluator.evaluate_on(self.hyperpaths, self.lines)
+
+    @cached_property
+    def flows(self) -> Floats:
+        """Boardings, alightings and loads at the calls of `all_lines`, as counts are related to them."""
+        found = self.evaluation
+        return call_flows((*found.boardings, *found.fixed_boardings), (*found.loads, *found.fixed_loads))
 
     @cached_property
     def trip_costs(self) -> Rows:

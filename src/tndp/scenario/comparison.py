@@ -12,6 +12,7 @@ from tndp.model import Instance
 from tndp.model.config import Config, ModelSettings
 from tndp.network.changes import count_changes
 from tndp.scenario.alternative import Alternative, Side
+from tndp.scenario.forecast import Forecast
 from tndp.scenario.lines import line_table
 from tndp.scenario.losses import Losses, find_losses
 from tndp.scenario.matching import LineChange, match_lines
@@ -30,6 +31,7 @@ class Comparison:
     `shares` is None with no demand. `lines` has a row for each of `line_changes`. `warnings` say why a figure
     may mislead, `missing` which measures the data do not allow, and `notes` how the plans were read.
     `alerts` must be read before any figure: they open the page and the command's output.
+    Only a calibrated city has a `forecast` of riders.
     """
 
     config: Config
@@ -48,6 +50,7 @@ class Comparison:
     missing: tuple[str, ...]
     notes: tuple[str, ...] = ()
     alerts: tuple[str, ...] = ()
+    forecast: Forecast | None = None
 
     @property
     def instance(self) -> Instance:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from tndp.measures.accessibility import Accessibility
@@ -13,6 +14,7 @@ from tndp.network.sketch.edits import Sketch
 from tndp.network.sketch.request import Edit
 from tndp.scenario.alternative import Alternative
 from tndp.scenario.comparison import Comparison, compare_alternatives
+from tndp.scenario.forecast import Anchor, forecast_riders
 from tndp.scenario.spreading import Spreading
 
 TODAY, PLAN = "today's network", "the plan"
@@ -32,6 +34,11 @@ class Scenario:
         """The baseline."""
         return self.alternative(self.instance.existing, TODAY)
 
+    @cached_property
+    def anchor(self) -> Anchor | None:
+        """What forecasts of riders start from, if the city has counts."""
+        return Anchor(self.today, found.counts) if (found := self.instance.calibration) else None
+
     def alternative(self, lines: Sequence[Line], name: str = PLAN, *, whole: bool = False) -> Alternative:
         """A network of these lines. Fixed ones among them join the city's, or with `whole` replace them."""
         city, buses = self.instance._with_plan(lines, whole)
@@ -49,4 +56,11 @@ class Scenario:
         self, plan: Alternative, against: Alternative | None = None, *, crowding: bool = False
     ) -> Comparison:
         """Set `plan` beside today's network, or beside `against`."""
-        return compare_alternatives(against or self.today, plan, self.config, crowding=crowding)
+        against = against or self.today
+        found = compare_alternatives(against, plan, self.config, crowding=crowding)
+        if not (found.shares and self.anchor):
+            return found
+        forecast = forecast_riders(self.anchor, against, plan, self.config.comparison.elasticity)
+        return replace(
+            found, forecast=forecast, lines=found.lines.assign(**forecast.columns(found.line_changes))
+        )

@@ -10,6 +10,7 @@ from pathlib import Path
 from tndp.errors import TndpError
 from tndp.model import Instance, Line
 from tndp.model.config import Config
+from tndp.scenario.alternative import Alternative
 from tndp.scenario.comparison import Comparison
 from tndp.scenario.plans import ReadPlan, read_plan
 from tndp.scenario.scenario import PLAN, TODAY, Scenario
@@ -32,7 +33,7 @@ def compare_sources(
     def read(source: Source, city: Instance, name: str) -> tuple[ReadPlan, str]:
         if not isinstance(source, str | PathLike):
             return ReadPlan(*city._with_plan(source), (), "lines"), name
-        return read_plan(Path(source), city, date=date, window=window), _name(Path(source))
+        return read_plan(Path(source), city, date=date, window=window), plan_name(Path(source))
 
     first = (
         read(instance.existing, instance, TODAY)
@@ -47,10 +48,8 @@ def compare_sources(
             "For another day or time, import the city again with them."
         )
     scenario = Scenario(replace(second[0].instance, lines=instance.lines), config)
-    before, after = (
-        scenario.alternative((*found.lines, *found.instance.fixed_lines), name, whole=True)
-        for found, name in (first, second)
-    )
+    after = alternative_of(scenario, *second)
+    before = None if against is None else alternative_of(scenario, *first)
     notes = [
         ("" if against is None else f"{name}: ") + note
         for found, name in (first, second)
@@ -59,7 +58,12 @@ def compare_sources(
     return replace(scenario.compare(after, before, crowding=crowding), notes=tuple(notes))
 
 
-def _name(path: Path) -> str:
+def alternative_of(scenario: Scenario, plan: ReadPlan, name: str) -> Alternative:
+    """With the plan's own fixed lines."""
+    return scenario.alternative((*plan.lines, *plan.instance.fixed_lines), name, whole=True)
+
+
+def plan_name(path: Path) -> str:
     """Enough of a path to tell plans apart. A page is passed on, so it names no folder of the machine."""
     if path.name and not path.is_absolute() and ".." not in path.parts:
         return path.as_posix()

@@ -28,6 +28,7 @@ def summarise(comparison: Comparison) -> dict[str, Any]:
         "trips_by_group": {name: _shares(shares) for name, shares in comparison.group_shares.items()},
         "stops_by_change": _tally(comparison.stops.change),
         "lines_by_change": _tally(lines.change[~lines.fixed.astype(bool)]),
+        "forecast": _forecast(comparison),
         "gain_survives_crowding": gain_survives(comparison),
         "warnings": [*city.warnings, *comparison.warnings],
         "missing": comparison.missing,
@@ -65,6 +66,24 @@ def _losses(comparison: Comparison) -> dict[str, Any]:
         "lines_cut": [was or name for name, was in zip(found.lines.line, found.lines.was, strict=True)],
         "stops_thinned": len(found.thinned_stops),
         "people": {name: lost._asdict() for name, lost in found.people.items()},
+    }
+
+
+def _forecast(comparison: Comparison) -> dict[str, Any] | None:
+    if not (found := comparison.forecast):
+        return None
+    columns = ["line", "was", "forecast_before", "forecast_after", "on_counts", "induced_estimate"]
+    return {
+        "boardings_before": float(found.before.boardings.sum()),
+        "boardings_after": float(found.after.boardings.sum()),
+        "lines": comparison.lines[columns].to_dict("records"),
+        "estimate": {
+            "elasticity": found.elasticity,
+            "trips_before": found.riding,
+            "trips_won": found.won,
+            "trips_lost": found.lost,
+            "boardings": float(found.induced.sum()),
+        },
     }
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from tndp.measures.accessibility import FREQUENT_MINUTES, JOB_MINUTES
 from tndp.measures.evaluator import HORIZON_MINUTES
 from tndp.report.comparison.losers import losses
+from tndp.report.comparison.riders import forecast_findings
 from tndp.report.comparison.words import (
     Finding,
     differs,
@@ -42,6 +43,7 @@ def findings(comparison: Comparison) -> dict[str, list[Finding]]:
     else:
         overall = [Finding("?", "trip time", "Trip times are unknown, as no trips were given.")]
     overall += [*_access(comparison), _lines(comparison), _cost(comparison)]
+    overall += forecast_findings(comparison)
     return {"Who loses": losses(comparison), "Overall": overall}
 
 
