@@ -91,6 +91,12 @@ def test_lintims_columns_follow_a_heading_that_names_them_all(run):
     assert trips(run("lintim", LINTIM | {"OD.giv": od})) == {"1-2": 3}
 
 
+def test_lintim_reads_the_files_that_its_config_names(run):
+    files = LINTIM | {"Config.cnf": 'default_od_file; "basis/OD-peak.giv"\n'}
+    assert "'basis/OD-peak.giv', and there is no such file" in run("lintim", files, refused=True)
+    assert trips(run("lintim", files | {"OD-peak.giv": "1; 3; 400\n"})) == {"1-3": 400}
+
+
 def test_lintims_degrees_and_terminals(run):
     geo = "# stop-id; latitude; longitude\n7; 50; 8.044\n1; 50; 8\n2; 50; 8.02\n3; 50.008; 8.02\n"
     nodes = run("lintim", LINTIM | {"Stop.giv.geo": geo, "Terminals.giv": "# stop-id\n1\n7\n"}).nodes

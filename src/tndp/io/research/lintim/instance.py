@@ -21,6 +21,15 @@ from tndp.io.tables.numbers import parse_number
 from tndp.io.tables.trips import summed
 from tndp.model import Instance, Nodes
 
+# The settings that name the files, and the usual names.
+_FILES = {
+    "default_stops_file": "Stop.giv",
+    "default_edges_file": "Edge.giv",
+    "default_od_file": "OD.giv",
+    "default_stops_coordinates_file": "Stop.giv.geo",
+    "filename_terminals_file": "Terminals.giv",
+}
+
 
 def import_lintim(
     path: Path,
@@ -33,11 +42,9 @@ def import_lintim(
     """`path` is a data set's folder, its `basis` folder or a file in that. Each stop is its own zone."""
     folder, findings = _basis(path), Findings()
     files = {file.name.lower(): file for file in folder.iterdir()}
-    stop_file, edge_file, od_file = (
-        files.get(name.lower(), folder / name) for name in ("Stop.giv", "Edge.giv", "OD.giv")
-    )
     settings = read_settings(files["config.cnf"]) if "config.cnf" in files else {}
-    nodes = _read_stops(stop_file, files, findings)
+    stop_file, edge_file, od_file, geo, terminals = (_file(folder, settings, key) for key in _FILES)
+    nodes = _read_stops(stop_file, geo, terminals, findings)
     check_import_size(len(nodes.ids), len(nodes.ids), max_zones)
     edges, od = read_giv(edge_file, EDGES, 5, findings), read_giv(od_file, TRIPS, 3, findings)
     tail, head, origin, destination = (
@@ -61,7 +68,8 @@ def import_lintim(
     period = _positive(settings, "period_length", folder) * stated_time.size
     if abs(period - 60) > 1e-6:
         summary.warn(
-            f"LinTim's period is {period:g} minutes. If OD.giv is for that, use --hours {period / 60:.4g}."
+            f"LinTim's period is {period:g} minutes. If {od_file.name} is for that, "
+            f"use --hours {period / 60:.4g}."
         )
     nodes = on_the_map(nodes, roads, summary)
     home = folder.resolve()
@@ -81,7 +89,22 @@ def _basis(path: Path) -> Path:
     return next(folder for folder in (path / "basis", path, path.parent) if folder.is_dir())
 
 
-def _read_stops(path: Path, files: Mapping[str, Path], findings: Findings) -> Nodes:
+def _file(folder: Path, settings: Mapping[str, str], key: str) -> Path:
+    """A setting's path starts at the data set's folder, above `basis`. The case of a name is no matter."""
+    named = Path(settings.get(key, _FILES[key]).replace("\\", "/"))
+    # A copied data set may have lost its `basis` folder.
+    places = [folder.resolve().parent / named.parent] if named.parent.name not in ("", "basis") else []
+    for place in (*places, folder / named.parent, folder):
+        for file in sorted(place.glob("*"), key=lambda file: file.name != named.name):
+            if file.name.lower() == named.name.lower():
+                return file
+    if named.name.lower() != _FILES[key].lower():
+        problem = f"{key} is {quoted(settings[key])}, and there is no such file"
+        raise InputError(Fault(folder / "Config.cnf", None, problem, "Add the file, or correct the setting"))
+    return folder / named.name
+
+
+def _read_stops(path: Path, geo: Path, listing: Path, findings: Findings) -> Nodes:
     """With the degrees of Stop.giv.geo and the ends that Terminals.giv allows, where those files exist."""
     table = read_giv(path, STOPS, 1, findings)
     if not len(table):
@@ -90,14 +113,14 @@ def _read_stops(path: Path, files: Mapping[str, Path], findings: Findings) -> No
     if any(table.text("x")):
         points = np.column_stack([table.numbers(axis, signed=True) for axis in "xy"])
     nodes = nodes_at(ids, points)
-    if geo := files.get("stop.giv.geo"):
+    if geo.exists():
         places = read_giv(geo, DEGREES, 3, findings)
         degrees = np.column_stack([places.degrees(axis) for axis in ("lon", "lat")])
         row = {stop: at for at, stop in enumerate(places.text("id"))}
         if missing := [stop for stop in ids if stop not in row]:
             raise InputError(Fault(geo, None, f"stop {some(missing)} has no position", "Add a row for each"))
         nodes = nodes_at(ids, degrees[[row[stop] for stop in ids]], degrees=True)
-    if listing := files.get("terminals.giv"):
+    if listing.exists():
         ends = read_giv(listing, TERMINALS, 1, findings).positions("id", nodes.index, "stop", path.name)
         nodes = replace(nodes, terminal=np.isin(np.arange(len(ids)), ends) | (not len(ends)))
     names = zip(table.text("long name"), table.text("short name"), strict=True)
