@@ -47,6 +47,9 @@ w    steps
 >w   primary, oneway=yes, lanes:bus=1
 ><w  primary, oneway=yes, busway:left=opposite_lane
 ><w  primary, oneway=-1, busway=opposite_lane
+><w  primary, oneway=yes, psv=opposite_lane
+><w  primary, oneway=yes, bus:left=opposite_lane
+>w   primary, oneway=yes, psv=lane
 ><w  primary, oneway=yes, busway:left=lane, busway:right=lane
 ><w  primary, oneway=yes, bus:backward=yes
 ><w  primary, oneway=yes, psv:backward=designated

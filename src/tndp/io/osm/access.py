@@ -21,6 +21,9 @@ _BUS_MODES = ("bus", "psv")
 _WIDER_MODES = ("motor_vehicle", "vehicle", "access")
 _DIRECTIONS = ("forward", "backward")
 _OPEN = {"yes", "designated", "permissive", "official", *_BUS_MODES}
+_SIDES = ("", ":left", ":right", ":both")
+_LANE_KEYS = {mode + side: f"busway{side}" for mode in _BUS_MODES for side in _SIDES}
+_LANES = {"lane", "opposite", "opposite_lane", "opposite_track"}
 _CLOSED_ON_FOOT = {"no", "private", "use_sidepath"}
 _ONE_WAY = {
     **dict.fromkeys(("yes", "true", "1"), ("forward",)),
@@ -119,9 +122,15 @@ def node_access(tags: Tags) -> tuple[bool, bool]:
 
 
 def _plain(tags: Tags) -> Tags:
-    """`access:bus` is a longer spelling of `bus`."""
+    """`access:bus` is a longer spelling of `bus`, and `psv=opposite_lane` an older one of `busway`."""
     longer = tuple(f"access:{mode}" for mode in (*_BUS_MODES, *_WIDER_MODES, "foot"))
-    return {key.removeprefix("access:"): tags[key] for key in tags if key.startswith(longer)} | dict(tags)
+    plain = {key.removeprefix("access:"): tags[key] for key in tags if key.startswith(longer)} | dict(tags)
+    for key in [key for key in plain if key in _LANE_KEYS]:
+        values = [value.strip() for value in plain[key].split(";")]
+        if lanes := [value for value in values if value in _LANES]:
+            plain.setdefault(_LANE_KEYS[key], max(lanes, key=lambda lane: lane.startswith("opposite")))
+            plain[key] = ";".join(value for value in values if value not in lanes) or "unknown"
+    return plain
 
 
 def _first(*verdicts: bool | None) -> bool:
@@ -145,7 +154,7 @@ def _verdict(tags: Tags, mode: str, direction: str = "") -> bool | None:
 
 def _bus_lanes(tags: Tags) -> dict[str, str]:
     """The values of `busway`, by side."""
-    sides = {side: tags.get(f"busway{side}", "no") for side in ("", ":left", ":right", ":both")}
+    sides = {side: tags.get(f"busway{side}", "no") for side in _SIDES}
     return {side: lane for side, lane in sides.items() if lane not in ("no", "none", "separate")}
 
 
