@@ -92,3 +92,40 @@ def test_a_stop_at_0_0_refuses_only_the_window_that_uses_it(run):
     assert len(city.lines) == 1 and "making 4 departures" in output
     with pytest.raises(TndpError, match="'Z' has no position"):
         run("unused-stop-at-0-0", "feed", "--window", "22-23")
+
+
+@pytest.mark.parametrize(("feed", "minutes"), [("stated", [2, 4, 2]), ("block", [4, 8, 4])])
+def test_a_through_run_passes_a_closed_stop_in_the_timetables_time(run, feed, minutes):
+    city, _ = run("through-run-closed-stop", feed, "--window", "7-8")
+    assert timetable(city) == {"1+2": [("A B D E", minutes, 1)]}
+
+
+def test_a_tram_runs_through_as_a_train_if_the_feed_says_so(run):
+    city, _ = run("type-4-across-modes", "feed", "--window", "7-8")
+    assert timetable(city) == {"R+S": [("A B C D E", [4, 4, 3, 3], 1)]}
+
+
+def test_a_forbidden_transfer_is_a_warning_that_the_instance_keeps(run):
+    city, _ = run("type-3-ignored", "feed", "--demand", "od.csv")
+    assert any("forbids" in warning and "'C'" in warning for warning in city.warnings)
+
+
+def test_a_stand_at_a_timepoint_is_not_spread_over_the_stops_before_it(run):
+    city, _ = run("dwell-spread-over-blanks", "feed", "--window", "7-8")
+    assert timetable(city) == {"1": [("A B C D E", [4, 12, 4, 4], 1)]}
+
+
+def test_a_loops_shape_may_start_anywhere_on_it(run):
+    city, _ = run("loop-shape-starts-elsewhere")
+    assert city.lines[0].directions[0].km == pytest.approx([1] * 4, abs=0.005)
+
+
+def test_tourist_and_car_trains_are_left_out_and_named(run):
+    city, output = run("route-types-107-115", "feed", "--window", "7-8")
+    assert not city.fixed_lines
+    assert "sightseeing service" in output and "service that carries vehicles" in output
+
+
+@pytest.mark.parametrize("streets", ["psv.osm", "busway.osm"])
+def test_a_contraflow_lane_in_either_spelling(run, streets):
+    assert " 8 bus links" in run("osm-psv-opposite-lane", "feed", "--osm", streets)[1]

@@ -56,17 +56,43 @@ def follow_shapes(timetable: Timetable, window: Window, summary: Summary) -> Tim
         position=position,
         straight=(~fits).groupby(calls.trip).cumsum().astype(np.int32),
     )
-    calls["time"] = interpolated(calls.time.mask(calls.guessed), calls.km)
+    calls["time"] = interpolated(calls.time.mask(calls.guessed), calls.dwell, calls.km)
     _account(timetable, km * departures[calls.trip], fits, bool(shapes), summary)
-    return replace(timetable, calls=calls, shapes=shapes)
+    laps = {name: shape.twice() for name, shape in shapes.items() if _is_ring(shape)}
+    return replace(timetable, calls=calls, shapes=shapes | laps)
+
+
+def _is_ring(shape: Shape) -> bool:
+    return bool(km_between(shape.points[:1], shape.points[-1:])[0] <= _REACH_KM)
 
 
 def _positions(shape: Shape, stops: Floats, stated: Floats) -> Floats:
-    """Km along the shape, NaN for a stop that is off it. They fall if the shape is drawn backwards."""
+    """Km along the shape, NaN for a stop that is off it. They fall if the shape is drawn backwards.
+
+    A ring may be drawn from any of its points, so a trip on it may run on into a second lap.
+    """
     if (np.diff(stated) >= 0).all() and (np.diff(shape.stated) >= 0).all():
         km = np.interp(stated, shape.stated, shape.km)
         if km_between(shape.at(km), stops).max() <= _STATED_KM:
             return km
+    km = _in_order(shape, stops)
+    if not _is_ring(shape) or (gaps := _gaps(shape, km, stops)).max() <= _STATED_KM:
+        return km
+    laps = shape.twice()
+    for way in (1, -1):
+        path = flat_map(laps.points, stops[0])
+        other = place_in_order(flat_map(stops, stops[0])[::way], path, laps.km, _REACH_KM)[::way]
+        nearer = (other_gaps := _gaps(laps, other, stops)).sum() < gaps.sum() - _STATED_KM
+        if nearer and np.nanmax(other) - np.nanmin(other) <= shape.km[-1] + 2 * _REACH_KM:
+            km, gaps = other, other_gaps
+    return km
+
+
+def _gaps(shape: Shape, km: Floats, stops: Floats) -> Floats:
+    return np.nan_to_num(km_between(shape.at(km), stops), nan=2 * _REACH_KM)
+
+
+def _in_order(shape: Shape, stops: Floats) -> Floats:
     xy, path = flat_map(stops, stops[0]), flat_map(shape.points, stops[0])
     forwards = place_in_order(xy, path, shape.km, _REACH_KM)
     if np.isnan(forwards).mean() < 0.25:

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from tndp.errors import TndpError
 from tndp.io.atomic import atomic_path
+from tndp.io.gtfs.feed import AGENCY_ID
 from tndp.io.gtfs.frequencies import UNROUNDED_HEADWAY
 from tndp.io.gtfs.shapes import km_along
 from tndp.model import Direction, Instance, Line
@@ -34,7 +35,6 @@ ROUTE_TYPES = {
     "trolleybus": 11,
     "monorail": 12,
 }
-AGENCY_ID = "tndp"
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _URL = "https://example.org/"  # The format demands an address; this one is reserved for examples.
 

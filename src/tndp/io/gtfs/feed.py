@@ -19,6 +19,7 @@ from tndp.errors import Fault, InputError, some
 from tndp.io.tables.cells import best_header, column_key, text_grids
 from tndp.io.tables.encoding import UNICODE, detect_encoding
 
+AGENCY_ID = "tndp"
 MAX_UNPACKED_BYTES = 4 * 10**9
 _CHUNK_ROWS = 200_000
 _HEADER_BYTES = 8192
@@ -50,6 +51,11 @@ class Feed:
         samples = (self._sample(name) for name in _DEFINING if name in self.members)
         legacy = b"".join(sample for sample in samples if detect_encoding(sample) not in UNICODE)
         return detect_encoding(legacy) if legacy else None
+
+    @cached_property
+    def is_export(self) -> bool:
+        """Whether tndp wrote it."""
+        return list(self.table("agency.txt", [], ["agency_id"]).agency_id) == [AGENCY_ID]
 
     def table(self, name: str, required: Sequence[str], optional: Sequence[str] = ()) -> pd.DataFrame:
         """A whole table, as `chunks` gives it. One that the feed lacks has no rows."""

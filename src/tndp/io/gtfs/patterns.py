@@ -11,7 +11,6 @@ import pandas as pd
 
 from tndp.errors import TndpError, some
 from tndp.io.gtfs.courses import find_courses, shaped_hops
-from tndp.io.gtfs.export import AGENCY_ID
 from tndp.io.gtfs.faults import tidy
 from tndp.io.gtfs.through import Flow, Pattern, join_through
 from tndp.io.gtfs.timetable import Timetable
@@ -136,8 +135,7 @@ def _routes(
     ):
         by_name[tuple(sorted(pattern.names)), pattern.mode].append(pattern)
     # Each trip that we export has a headway. A feed that was given a timetable since is like any other.
-    agencies = list(timetable.feed.table("agency.txt", [], ["agency_id"]).agency_id)
-    ours = agencies == [AGENCY_ID] and bool(timetable.runs.headway.notna().all())
+    ours = timetable.feed.is_export and bool(timetable.runs.headway.notna().all())
     routes = []
     for group in sorted(by_name.values(), key=lambda group: sorted(i for p in group for i in p.route_ids)):
         single_id = len({pattern.route_ids for pattern in group}) == 1
@@ -170,10 +168,10 @@ def _patterns(
         alike[names[trip], modes[trip], *shape][trip] = rows
     patterns: list[Pattern] = []
     pattern_of: dict[int, int] = {}
-    idle = 0
+    idle, passing = 0, set(linked[["trip", "next"]][linked.minutes.notna()].to_numpy().flat)
     for group in alike.values():
         trips = [trip for trip in group if frequency[trip] > 0]
-        if not trips or len(group[trips[0]]) < 2:
+        if not trips or (len(group[trips[0]]) < 2 and passing.isdisjoint(trips)):
             idle += len(trips)
             continue
         rows, weights = np.array([group[trip] for trip in trips]), frequency[trips]
@@ -198,10 +196,15 @@ def _patterns(
 def _flows(
     through: pd.DataFrame, pattern_of: dict[int, int], frequency: np.ndarray
 ) -> dict[tuple[int, int], Flow]:
-    links = through.assign(one=through.trip.map(pattern_of), other=through.next.map(pattern_of)).dropna()
+    links = through.assign(one=through.trip.map(pattern_of), other=through.next.map(pattern_of))
+    links = links[(frequency[links.trip] > 0) | (frequency[links.next] > 0)].dropna(subset=["one", "other"])
     return {
         (int(one), int(other)): Flow(
-            frequency[group.trip.unique()].sum(), frequency[group.next.unique()].sum(), group.stated.any()
+            frequency[group.trip.unique()].sum(),
+            frequency[group.next.unique()].sum(),
+            group.stated.any(),
+            float(group.minutes.mean()),
+            float(group.km.mean()),
         )
         for (one, other), group in links.groupby(["one", "other"])
     }

@@ -15,6 +15,7 @@ from tndp.errors import Fault, InputError, TndpError, some
 from tndp.io.gtfs.calendars import Calendar, describe_days, read_calendar, typical_day
 from tndp.io.gtfs.courses import follow_shapes
 from tndp.io.gtfs.feed import Feed, open_feeds
+from tndp.io.gtfs.through import warn_of_forbidden_transfers
 from tndp.io.gtfs.timetable import Timetable, find_zone, read_timetable
 from tndp.io.gtfs.trips import read_trips, time_zones
 from tndp.io.gtfs.window import HOUR, LATEST, Window
@@ -162,6 +163,8 @@ def _account_for_trips(timetable: Timetable, in_feed: int, window: Window, summa
             f"{reason} (such as {example}), on route {routes}" if reason else "they leave outside the window"
         )
         summary.left_out(len(group), f"trips of {label}: {why}")
+    served = timetable.calls.stop[used.to_numpy()[timetable.calls.trip]].unique()
+    warn_of_forbidden_transfers(timetable.feed, timetable.stops.iloc[served], summary)
     if not used.any():
         summary.warn(f"Nothing of {label} runs in the window.")
     if page := timetable.feed.code_page:

@@ -30,6 +30,11 @@ class Shape(NamedTuple):
         """The points at these distances along the shape."""
         return np.column_stack([np.interp(km, self.km, axis) for axis in self.points.T])
 
+    def twice(self) -> Shape:
+        """Two laps of a shape that ends where it starts."""
+        points = np.vstack([self.points, self.points])
+        return Shape(points, km_along(points), np.full(len(points), np.nan))
+
     def between(self, start: float, end: float) -> Floats:
         """The part from one position to another, which may be backwards."""
         first, last = np.searchsorted(self.km, sorted((start, end)))

@@ -16,6 +16,8 @@ _OPTIONAL = ["arrival_time", "departure_time", "shape_dist_traveled", "pickup_ty
 _FLEX_WINDOW = "start_pickup_drop_off_window"
 # Values of pickup_type and drop_off_type. A stop on request to the driver, 3, is an ordinary one.
 _CLOSED, _BY_PHONE = 1, 2
+# A closed end of a trip that is further off than this has a mistaken time.
+_LONGEST_CLOSED_RUN = 2 * HOUR
 
 
 def read_stops(feed: Feed) -> tuple[pd.DataFrame, dict[str, Fault]]:
@@ -49,16 +51,19 @@ def read_stops(feed: Feed) -> tuple[pd.DataFrame, dict[str, Fault]]:
 
 
 def read_calls(
-    feed: Feed, trip_ids: pd.Index, stops: pd.DataFrame, stop_faults: dict[str, Fault]
+    feed: Feed, trip_ids: pd.Index, stops: pd.DataFrame, stop_faults: dict[str, Fault], keep_closed: bool
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The calls at which riders `board` or `alight`, and a row about each trip.
+    """The calls at which riders `board` or `alight`, or with `keep_closed` all, and a row about each trip.
 
     `trip` and `stop` are positions in `trip_ids` and `stops`. `km` grows along a trip. `time` is the
     departure in seconds, but at the last call the arrival: a stop's dwell belongs to the segment before it.
-    It is `guessed` if it rests on straight distances alone. `along` is the feed's shape_dist_traveled.
+    It includes the `dwell`, and is `guessed` if it rests on straight distances alone. `along` is the feed's
+    shape_dist_traveled.
 
     A trip has a reason why it is `unusable` or none, and may have a `fault` or have to be `booked`. Its
-    first row in the feed is at `latest`; if that cannot be read, it is no sooner than `earliest`.
+    first row in the feed is at `latest`; if that cannot be read, it is no sooner than `earliest`. Closed
+    calls included, it runs from stop `origin`, `lead` seconds before its first call, to `terminus`,
+    `trail` seconds after its last.
     """
     faults: dict[int, Fault] = {}
     chunks = feed.chunks(_TABLE, ["trip_id", "stop_id", "stop_sequence"], [*_OPTIONAL, _FLEX_WINDOW])
@@ -68,12 +73,15 @@ def read_calls(
     calls = pd.concat(pieces).sort_values(["trip", "sequence"], kind="stable")
     del pieces
     calls = calls.drop_duplicates(["trip", "sequence", "stop"])
+    calls["open"] = calls.board | calls.alight | keep_closed
     about = _first_times(calls, len(trip_ids))
     about["fault"] = about.index.to_series().map(faults).astype(object)
     flexible = about.index.isin(calls.trip[calls.flexible])
-    barred = about.index.isin(calls.trip[~(calls.board | calls.alight)])
+    barred = about.index.isin(calls.trip[~calls.open])
 
-    calls = _trimmed(calls[(calls.stop >= 0) & ~calls.flexible])
+    calls = calls[(calls.stop >= 0) & ~calls.flexible]
+    ends = [calls.drop_duplicates("trip", keep=end).set_index("trip") for end in ("first", "last")]
+    calls = _trimmed(calls)
     boardings = calls[calls.board & ~_is_last_open(calls)]
     about["booked"] = boardings.by_phone.groupby(boardings.trip).all().reindex(about.index, fill_value=False)
     calls = calls[~calls.trip.isin(faults)]
@@ -81,10 +89,14 @@ def read_calls(
     about["unusable"] = _unusable(calls, flexible, barred).mask(about.fault.notna(), "")
     calls = calls[about.unusable.eq("").to_numpy()[calls.trip]].reset_index(drop=True)
     calls["km"] = _kilometres(calls, stops)
-    stated, is_open = _states_distances(calls), calls.board | calls.alight
-    calls["guessed"] = calls.time.isna() & ~stated & is_open.groupby(calls.trip).transform("all")
-    calls["time"] = interpolated(calls.time, calls.along.where(stated, calls.km))
-    return calls.loc[is_open, ["trip", "stop", "time", "guessed", "km", "along", "board", "alight"]], about
+    stated, dwell = _states_distances(calls), (calls.time - calls.arrival) % DAY
+    calls["dwell"] = dwell.where(dwell < DAY / 2, 0).astype(np.float32)
+    calls["guessed"] = calls.time.isna() & ~stated & calls.open.groupby(calls.trip).transform("all")
+    calls["time"] = interpolated(calls.time, calls.dwell, calls.along.where(stated, calls.km))
+    calls = calls.loc[
+        calls.open, ["trip", "stop", "time", "dwell", "guessed", "km", "along", "board", "alight"]
+    ]
+    return calls, about.join(_closed_ends(calls, *ends))
 
 
 def _encode(
@@ -134,9 +146,26 @@ def _first_times(calls: pd.DataFrame, trips: int) -> pd.DataFrame:
     return pd.DataFrame({"earliest": earliest.fillna(0), "latest": first.fillna(LATEST)})
 
 
+def _closed_ends(calls: pd.DataFrame, start: pd.DataFrame, end: pd.DataFrame) -> pd.DataFrame:
+    """`start` and `end` are each trip's outermost rows. One without a sound time is passed over."""
+    first, last = calls.groupby("trip").first(), calls.groupby("trip").last()
+    start, end = start.reindex(first.index), end.reindex(last.index)
+    lead = (first.time - start.departure.fillna(start.arrival)) % DAY
+    trail = (end.arrival.fillna(end.departure) - last.time) % DAY
+    leads, trails = lead.lt(_LONGEST_CLOSED_RUN) & ~start.open, trail.lt(_LONGEST_CLOSED_RUN) & ~end.open
+    return pd.DataFrame(
+        {
+            "origin": start.stop.where(leads, first.stop),
+            "lead": lead.where(leads, 0),
+            "terminus": end.stop.where(trails, last.stop),
+            "trail": trail.where(trails, 0),
+        }
+    )
+
+
 def _trimmed(calls: pd.DataFrame) -> pd.DataFrame:
     """Without the runs from and to the garage, unless the first or last stop takes its time from them."""
-    is_open = calls.board | calls.alight
+    is_open = calls.open
     if is_open.all():
         return calls
     timed = (calls.arrival.notna() | calls.departure.notna())[is_open].astype(float).reindex(calls.index)
@@ -146,7 +175,7 @@ def _trimmed(calls: pd.DataFrame) -> pd.DataFrame:
 
 
 def _is_last_open(calls: pd.DataFrame) -> pd.Series:
-    trip = calls.trip[calls.board | calls.alight]
+    trip = calls.trip[calls.open]
     return trip.ne(trip.shift(-1)).reindex(calls.index, fill_value=False)
 
 
@@ -168,7 +197,8 @@ def _unusable(calls: pd.DataFrame, flexible: np.ndarray, barred: np.ndarray) -> 
     is_end = calls.trip.ne(calls.trip.shift()) | calls.trip.ne(calls.trip.shift(-1))
     reasons[calls.trip[_steps(calls.time, calls.trip) < 0].unique()] = "times that run backwards"
     reasons[calls.trip[is_end & calls.time.isna()].unique()] = "no time at the first or last stop"
-    short = np.bincount(calls.trip[calls.board | calls.alight], minlength=len(reasons)) < 2
+    # One open call is enough if riders can stay seated past a closed one, into another trip.
+    short = np.bincount(calls.trip[calls.open], minlength=len(reasons)) < 2 - (barred & ~flexible)
     reasons[short] = "fewer than two stops"
     reasons[short & barred] = "closed to riders"
     reasons[short & flexible] = "on-demand calls with no fixed stop or time"
@@ -188,9 +218,9 @@ def _states_distances(calls: pd.DataFrame) -> pd.Series:
     return sound & along.transform("last").gt(0)
 
 
-def interpolated(time: pd.Series, distance: pd.Series) -> pd.Series:
-    """Share out the time between timepoints by distance."""
+def interpolated(time: pd.Series, dwell: pd.Series, distance: pd.Series) -> pd.Series:
+    """Share out by distance the time from leaving one timepoint to reaching the next."""
     # Every trip starts and ends with a time, so no fill crosses from one trip to another.
     timed = distance.where(time.notna())
     share = ((distance - timed.ffill()) / (timed.bfill() - timed.ffill())).fillna(0)
-    return time.ffill() + share * (time.bfill() - time.ffill())
+    return time.ffill() + share * ((time - dwell).bfill() - time.ffill()).clip(lower=0)

@@ -14,7 +14,7 @@ from tndp.io.gtfs.feed import Feed
 from tndp.io.gtfs.frequencies import read_frequencies
 from tndp.io.gtfs.shapes import Shape
 from tndp.io.gtfs.stop_times import read_calls, read_stops
-from tndp.io.gtfs.through import continuations
+from tndp.io.gtfs.through import ENDS, continuations
 from tndp.io.gtfs.window import DAY, Window
 from tndp.io.summary import Summary
 
@@ -27,7 +27,7 @@ class Timetable:
     """`runs` has a row for each departure of a trip, or each period of a headway, in the window's clock.
 
     A run with a `fault` spans all the time in which it might leave. `through` pairs a `trip` with the
-    `next`, on which its riders may stay seated.
+    `next`, on which its riders may stay seated: see `continuations`.
     """
 
     feed: Feed
@@ -69,8 +69,8 @@ def read_timetable(
     trips = trips.drop_duplicates("trip_id").reset_index(drop=True)
     runs_on = {offset: trips.trip_id.isin(ids) for offset, ids in running.items()}
     stops, stop_faults = read_stops(feed)
-    calls, about = read_calls(feed, pd.Index(trips.trip_id), stops, stop_faults)
-    through = continuations(feed, trips, list(runs_on.values()), calls, stops, summary)
+    calls, about = read_calls(feed, pd.Index(trips.trip_id), stops, stop_faults, feed.is_export)
+    through = continuations(feed, trips.join(about[ENDS]), list(runs_on.values()), calls, stops, summary)
     trips["today"], trips["fault"] = runs_on[0], trips.fault.where(trips.fault.notna(), about.fault)
     trips["left_out"] = _reasons(trips, about, calls, through, keep_restricted)
 

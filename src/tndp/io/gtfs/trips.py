@@ -17,8 +17,8 @@ _RESTRICTED = {
     715: "on-demand service",
     **dict.fromkeys((712, 1016), "school service"),
     **dict.fromkeys((707, 708, 709), "service for riders with special needs"),
-    **dict.fromkeys((206, 207, 710, 904, 1015), "sightseeing service"),
-    **dict.fromkeys((104, 112), "service that carries vehicles"),
+    **dict.fromkeys((107, 206, 207, 710, 904, 1015), "sightseeing service"),
+    **dict.fromkeys((104, 112, 115), "service that carries vehicles"),
 }
 
 
