@@ -54,6 +54,8 @@ def test_a_fault_names_its_row_and_remedy(tmp_path, text, message):
         ("worst_zone: false", None),
         ("remote_stops: true", 0.75),
         ("service_kept: off", None),
+        ("termini_metres: false", None),
+        ("stop_room: true", True),
         ("residents_kept: -1%", 0.99),
         ("guard_overload: null", False),
         ("standards: off", False),

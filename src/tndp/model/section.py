@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import get_args
 
-from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
+from pydantic import BaseModel, ConfigDict, ValidationInfo, WrapValidator, field_validator
 from pydantic_core import PydanticCustomError
 
 
@@ -15,8 +15,11 @@ class Section(BaseModel):
     @classmethod
     def _no_switch_for_a_number(cls, value: object, info: ValidationInfo) -> object:
         """pydantic would read `false` as 0, where its writer may have meant no limit."""
-        kind = cls.model_fields[str(info.field_name)].annotation
-        kinds = set(get_args(kind) or [kind]) if isinstance(value, bool) else set()
+        field = cls.model_fields[str(info.field_name)]
+        # A field that wraps its check, as a standard does, gives a switch its own meaning.
+        if not isinstance(value, bool) or any(isinstance(each, WrapValidator) for each in field.metadata):
+            return value
+        kinds = set(get_args(field.annotation) or [field.annotation])
         if kinds & {int, float}:
             unset = ", or null to leave it open" if type(None) in kinds else ""
             raise PydanticCustomError("number", f"Write a number{unset}")
