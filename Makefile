@@ -6,9 +6,10 @@ BIN := .venv/bin
 PIP := bin/python -m pip install --disable-pip-version-check --quiet
 INSTALL := .venv/$(PIP) --constraint constraints.txt --editable
 SMOKE := bin/tndp run --config smoke --cores $(CORES)
+DESIGNS := rome-budgets rome-alternatives rome-standards rome-120 porto-alegre-60
 WORKFLOW := Snakefile workflow/rules
 
-.PHONY: run test install lint format manual pins oldest newest
+.PHONY: run test install lint format designs manual pins oldest newest
 
 # Run the default experiment. Arguments of `tndp run` go in ARGS.
 run: .venv/.run
@@ -34,6 +35,11 @@ lint: install
 format: install
 	$(BIN)/ruff format .
 	$(BIN)/snakefmt $(WORKFLOW)
+
+# Publish every design that the manual quotes, and write its figures there.
+designs: install
+	for name in $(DESIGNS); do $(BIN)/tndp run --cores $(CORES) --config $$name publish || exit; done
+	$(BIN)/python -m manual
 
 # Write the config reference, and the figures of results/published/, into the README and docs/.
 manual: install

@@ -12,7 +12,6 @@ model:
 alternatives:
   seed-2: {seed: 2}
   seed-3: {seed: 3}
-  ten-times-the-moves: {moves: 1400000}
   20-changes: {max_changes: 20}
   frequencies-only: {frequencies_only: true}
   feeders-at-Acilia: {feeder: Acilia, feeder_km: 4}

@@ -1,4 +1,4 @@
-# What each budget buys on Rome: seven designs, and none of the paper's searches.
+# What each budget buys on Rome: four designs, each scored with crowding too, and none of the paper's searches.
 name: rome-budgets
 study: false
 
@@ -10,4 +10,4 @@ model:
   unsatisfied_penalty: 128.3
 
 design:
-  budgets: [50%, 60%, 75%, 90%, 100%, 115%, 130%]
+  budgets: [50%, 75%, 100%, 115%]

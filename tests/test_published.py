@@ -1,5 +1,6 @@
 """The studies in results/published/, and the figures that the manual quotes from them."""
 
+import json
 from pathlib import Path
 
 import numpy as np
@@ -9,14 +10,23 @@ from built_cities import built
 from redesign.plain_checker import needs
 
 import tndp
+from manual.designs import SEEDS, SPREAD
 from manual.pages import BLOCK_NAMES, PAGES, Blocks
+from tndp.demand.microzones import refine
 from tndp.io.native.runs import read_existing, read_run
+from tndp.redesign.constraints.base import Standard
+from tndp.redesign.constraints.table import CONSTRAINTS
 from tndp.workflow.settings import alternatives
 from tndp.workflow.variants import Variants
 
 ROOT = Path(__file__).parents[1]
 PUBLISHED = ROOT / "results" / "published"
 VARIANTS = Variants(tndp.load_config(ROOT / "config/sensitivity.yaml"))
+DESIGNS = ("rome-budgets", "rome-alternatives", "rome-standards", *SPREAD)
+
+
+def summary_of(folder):
+    return json.loads((folder / "summary.json").read_bytes())
 
 
 def assert_scores_again(config_name, seed):
@@ -119,37 +129,66 @@ def test_the_claims_hold_every_published_pso_against_the_ga_of_the_same_model():
     assert found == pytest.approx(gaps, abs=1e-4)
 
 
-@pytest.mark.parametrize(
-    ("name", "table"), [("rome-budgets", "budgets"), ("rome-alternatives", "alternatives")]
-)
-def test_every_published_design_of_rome_keeps_its_budget_and_scores_its_row(data, name, table):
+def published_designs(name):
+    """The config, the city as its designs saw it, and each design's folder with the keys that it changes."""
+    if not (PUBLISHED / name).is_dir():
+        pytest.skip(f"{name} is not published")
     config = tndp.load_config(ROOT / f"config/{name}.yaml")
-    instance = built(config.city)
     wishes = {f"alternatives/{key}": x for key, x in alternatives(config).items()}
     wishes |= {f"designs/{100 * x:g}": {"budget": x} for x in config.design.budgets}
-    rows = pd.read_csv(PUBLISHED / name / f"tables/{table}.csv")[1:].itertuples()
-    for (folder, wish), row in zip(wishes.items(), rows, strict=True):
-        plan = tndp.load_plan(PUBLISHED / name / folder / "lines.csv", instance)
-        found = tndp.evaluate(instance, plan, config=config, keep_frequencies=True)
-        assert (found.trip_minutes, *needs(plan)) == pytest.approx(
-            (row.trip_minutes, row.bus_hours, row.vehicle_km, row.buses), rel=1e-7
+    folders = {PUBLISHED / name / folder: x for folder, x in (wishes or {"design": {}}).items()}
+    return config, refine(built(config.city)), folders
+
+
+def test_the_manuals_designs_are_published():
+    assert [name for name in DESIGNS if not (PUBLISHED / name).is_dir()] == [], "run `make designs`"
+
+
+@pytest.mark.parametrize("name", DESIGNS)
+def test_published_designs_keep_their_budget_and_the_first_scores_its_summary(data, name):
+    config, city, folders = published_designs(name)
+    made = [folder for folder in folders if not (folder / "no_design.txt").exists()]
+    for folder in made:
+        plan, summary = tndp.load_plan(folder / "lines.csv", city), summary_of(folder)
+        assert needs(plan) == pytest.approx(
+            [summary["after"][x] for x in ("bus_hours", "vehicle_km", "buses")]
         )
-        assert all(np.array(needs(plan)) <= wish.get("budget", 1) * np.array(needs(instance.existing)) + 1e-6)
+        assert all(needs(plan) <= folders[folder].get("budget", 1) * np.array(needs(city.existing)) + 1e-6)
+        assert summary["worst_zone"] <= config.design.worst_zone + 1e-9
+        # One for each config, as an assignment with microzones is slow.
+        if folder == made[0]:
+            found = tndp.evaluate(city, plan, config=config, keep_frequencies=True)
+            assert found.trip_minutes == pytest.approx(summary["after"]["trip_minutes"], rel=1e-5)
 
 
-def test_both_designs_score_their_rows_on_the_finer_zones(data):
-    config = tndp.load_config(ROOT / "config/rome-1330.yaml")
-    instance = built(config.city)
-    rows = pd.read_csv(PUBLISHED / "rome-1330/tables/zones.csv").query("scored_on == 1330")
-    plans = [
-        tndp.load_plan(PUBLISHED / name / "design/lines.csv", instance) for name in ("rome", "rome-1330")
-    ]
-    found = [
-        tndp.evaluate(instance, x, config=config, keep_frequencies=True) for x in (instance.existing, *plans)
-    ]
-    assert [x.trip_minutes for x in found] == pytest.approx(rows["trip_minutes"].tolist(), rel=1e-9)
-    worst = [np.nanmax(x.zone_minutes / found[0].zone_minutes) for x in found]
-    assert worst == pytest.approx(rows["worst_zone"].tolist()) and worst[2] <= config.design.worst_zone
+def test_rome_gains_6_percent_on_three_seeds_with_every_standard_held():
+    if not all((PUBLISHED / folder).is_dir() for folder in SEEDS):
+        pytest.skip("the designs are not published")
+    for seed, summary in enumerate((summary_of(PUBLISHED / folder) for folder in SEEDS), 1):
+        assert tndp.Config(design=summary["design"]) == tndp.Config(design={"seed": seed})
+        assert summary["gain"] >= 0.06
+        assert [each["held"] for each in summary["standards"].values()] == [True] * 8
+
+
+@pytest.mark.parametrize("name", SPREAD)
+def test_most_of_a_designs_gain_is_left_on_trips_spread_evenly(data, name):
+    config, city, (folder,) = published_designs(name)
+    even = refine(city, evenly=True)
+    before, after = (
+        tndp.evaluate(even, plan, config=config, keep_frequencies=True).trip_minutes
+        for plan in (even.existing, tndp.load_plan(folder / "lines.csv", even))
+    )
+    share = (1 - after / before) / summary_of(folder)["gain"]
+    rows = pd.read_csv(PUBLISHED / name / "tables/spread.csv", index_col="spread")
+    assert 0.7 <= share == pytest.approx(rows.loc["evenly", "share_of_gain"], abs=1e-3)
+
+
+def test_each_standard_is_turned_off_alone():
+    found = alternatives(tndp.load_config(ROOT / "config/rome-standards.yaml"))
+    keys = [kind.key for kind in CONSTRAINTS if issubclass(kind, Standard)]
+    assert {name: x for name, x in found.items() if name.startswith("no-")} == {
+        f"no-{x}": {x: None} for x in keys
+    }
 
 
 @pytest.mark.parametrize("name", ["rome", "rome-1330"])

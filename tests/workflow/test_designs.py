@@ -18,11 +18,12 @@ def test_a_run_includes_one_design(smoke):
     assert summary["gain"] >= 0 and summary["after"]["buses"] <= summary["before"]["buses"]
 
 
-def test_each_budget_is_a_job_and_the_curve_names_the_least_that_matches_today(tmp_path):
-    settings = ("--config", "study=false", "design={budgets: [130%, 5%, 1]}")
+def test_each_budget_is_a_job_and_is_scored_with_crowding_too(tmp_path):
+    settings = ("--config", "study=false", "design={budgets: [130%, 5%, 1]}", "model={crowding_rounds: 8}")
     assert planned(tmp_path, *settings)[0] == {
         "build_instance": 1,
         "design_for_budget": 3,
+        "assign_crowded": 4,
         "draw_budget_curve": 1,
     }
     snakemake(tmp_path, "publish", *settings)
@@ -33,7 +34,14 @@ def test_each_budget_is_a_job_and_the_curve_names_the_least_that_matches_today(t
     assert float(more["trip_minutes"]) < float(same["trip_minutes"]) <= float(today["trip_minutes"])
     assert int(same["buses"]) <= int(today["buses"]) < int(more["buses"])
     page = (published / "tables/budgets.md").read_text(encoding="utf-8")
-    assert "matches today's trips is 100%" in page and "No design for 5%" in page
+    assert "With crowding counted" in page and "No design for 5%" in page
+    city, config = (
+        tndp.load_instance(tmp_path / "results/smoke/instance"),
+        tndp.Config(model={"crowding_rounds": 8}),
+    )
+    found = tndp.compare(city, published / "designs/130/lines.csv", config=config, crowding=True)
+    crowded = [side.crowded.evaluation.trip_minutes for side in (found.before, found.after)]
+    assert [float(row["crowded_trip_minutes"]) for row in (today, more)] == pytest.approx(crowded)
     assert (published / "figures/budgets.png").exists()
     assert sorted(file.name for file in (published / "designs/100").iterdir()) == [
         "lines.csv",
@@ -41,15 +49,16 @@ def test_each_budget_is_a_job_and_the_curve_names_the_least_that_matches_today(t
     ]
 
 
-def test_romes_designs_read_a_refined_instance(tmp_path):
-    jobs, _ = planned(tmp_path, "--config", "study=false", config=ROOT / "config/rome.yaml")
-    assert jobs == dict.fromkeys(["build_instance", "refine_instance", "design"], 1)
+@pytest.mark.parametrize("name", ["rome", "porto-alegre-60"])
+def test_a_real_citys_designs_read_a_refined_instance(tmp_path, name):
+    jobs, _ = planned(tmp_path, "--config", "study=false", config=ROOT / f"config/{name}.yaml")
+    assert jobs == dict.fromkeys(["build_instance", "refine_instance", "design", "spread_another_way"], 1)
 
 
 def test_a_folders_microzones_reach_its_designs_and_not_the_study(tmp_path):
     write_instance(refine(tndp.load_instance(ROOT / "tests/released/2c8e55d/town")), tmp_path / "town")
     settings = ("--config", "study=false", "city={source: folder, path: town}")
-    assert planned(tmp_path, *settings)[0] == {"refine_instance": 1, "design": 1}
+    assert planned(tmp_path, *settings)[0] == {"refine_instance": 1, "design": 1, "spread_another_way": 1}
     snakemake(tmp_path, *(f"results/smoke/{x}/nodes.csv" for x in ("instance", "refined")), *settings)
     given, copied, studied = (
         tmp_path / x / "microzones.csv" for x in ("town", "results/smoke/refined", "results/smoke/instance")

@@ -7,6 +7,7 @@ DESIGN_INSTANCE = REFINED_FILES if HAS_MICROZONES else INSTANCE_FILES
 
 BUDGETS = {f"{100*budget:g}": budget for budget in SETTINGS.design.budgets}
 BUDGET_DESIGNS = [f"{RESULTS}/designs/{percent}/{MADE}" for percent in BUDGETS]
+CROWDING = f"{RESULTS}/crowding/{{network}}.json"
 CURVE = [f"{TABLES}/budgets.csv", f"{TABLES}/budgets.md", f"{FIGURES}/budgets.png"]
 
 ALTERNATIVES = alternatives(SETTINGS)
@@ -17,8 +18,10 @@ FEEDER_MAP = f"{FIGURES}/feeders/{{alternative}}.png"
 FEEDERS = [name for name, keys in ALTERNATIVES.items() if one_design(SETTINGS, keys)["design"]["feeder"]]
 
 DESIGNS = [*BUDGET_DESIGNS, *ALTERNATIVE_DESIGNS] or [f"{RESULTS}/design/{MADE}"]
+SPREAD_TABLE = f"{TABLES}/spread.csv"
 DESIGN_FILES = [
     *DESIGNS,
+    *([SPREAD_TABLE] if HAS_MICROZONES and not (BUDGETS or ALTERNATIVES) else []),
     *(CURVE if BUDGETS else []),
     *(ALTERNATIVES_TABLE if ALTERNATIVES else []),
     *expand(FEEDER_MAP, alternative=FEEDERS),

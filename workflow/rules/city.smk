@@ -1,5 +1,5 @@
 rule build_instance:
-    """Generate the city, build Rome from public data, or check and copy a user's instance."""
+    """Generate the city, build it from public data, or check and copy a user's instance."""
     input:
         data=city_files(),
     output:

@@ -28,6 +28,25 @@ rule design:
         "../scripts/make_design.py"
 
 
+rule spread_another_way:
+    """How much of the design's gain is left if the same trips start and end elsewhere in their zones."""
+    input:
+        instance=DESIGN_INSTANCE,
+        design=rules.design.output.made,
+    output:
+        table=report(SPREAD_TABLE, category="Designs", labels={"as": "gain with trips spread another way"}),
+    log:
+        f"{LOGS}/spread_another_way.log",
+    resources:
+        mem_mb=design_memory,
+        runtime=runtime,
+    params:
+        code=code("spread_another_way"),
+        settings=config_slice(SETTINGS, "model"),
+    script:
+        "../scripts/spread_another_way.py"
+
+
 use rule design as design_for_budget with:
     output:
         made=touch(f"{RESULTS}/designs/{{percent,[0-9.]+}}/{MADE}"),
@@ -35,10 +54,32 @@ use rule design as design_for_budget with:
         f"{LOGS}/design/{{percent}}.log",
 
 
+rule assign_crowded:
+    """Today's network, or the design for one budget, with full buses."""
+    input:
+        instance=DESIGN_INSTANCE,
+        design=lambda wildcards: (
+            [] if wildcards.network == "today" else [f"{RESULTS}/designs/{wildcards.network}/{MADE}"]
+        ),
+    output:
+        record=CROWDING,
+    log:
+        f"{LOGS}/assign_crowded/{{network}}.log",
+    resources:
+        mem_mb=design_memory,
+        runtime=design_runtime,
+    params:
+        code=code("assign_crowded"),
+        settings=SETTINGS.model_dump(mode="json", include={"model"}),
+    script:
+        "../scripts/assign_crowded.py"
+
+
 rule draw_budget_curve:
-    """Trip minutes against budget, with today marked."""
+    """The change in trip minutes against budget, with and without crowding."""
     input:
         designs=BUDGET_DESIGNS,
+        crowding=expand(CROWDING, network=["today", *BUDGETS]),
     output:
         table=report(CURVE[0], caption="../report/budgets.rst", category="Designs", labels={"as": "table"}),
         page=CURVE[1],

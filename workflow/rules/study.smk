@@ -20,7 +20,7 @@ CLAIMS = [f"{TABLES}/claims.csv", f"{TABLES}/claims.md"]
 INSTANCE_FILES = [f"{INSTANCE}/{file}" for file in INSTANCE_FILE_NAMES]
 REFINED_FILES = [f"{RESULTS}/refined/{file}" for file in (*INSTANCE_FILE_NAMES, "microzones.csv")]
 CITY = ["city", "search.microzones"]
-HAS_MICROZONES = SETTINGS.city.source == "rome" or (
+HAS_MICROZONES = SETTINGS.city.source in ("rome", "porto_alegre") or (
     SETTINGS.city.source == "folder" and instance_files(Path(SETTINGS.city.path))["microzones"].exists()
 )
 if HAS_MICROZONES and SETTINGS.search.microzones:
@@ -81,6 +81,10 @@ def city_files(city=SETTINGS.city):
     """The files that the instance is built from."""
     if city.source == "rome":
         from tndp.cities.rome import FILES
+
+        return data_files(FILES)
+    if city.source == "porto_alegre":
+        from tndp.cities.porto_alegre import FILES
 
         return data_files(FILES)
     if city.source == "folder":

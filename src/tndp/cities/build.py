@@ -6,6 +6,7 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
+from tndp.cities import porto_alegre
 from tndp.cities.generated import generate_city
 from tndp.cities.rome import FILES, build_rome
 from tndp.io.native.instance import read_instance
@@ -20,9 +21,15 @@ def build_instance(city: CitySettings, cache: Path | None = None) -> Instance:
         return read_instance(Path(city.path))
     if city.source == "rome":
         return build_rome(rome_files(cache), city)
+    if city.source == "porto_alegre":
+        return porto_alegre.build_porto_alegre(_fetched(porto_alegre.FILES, cache), city.zones)
     return generate_city(city.zones, city.seed)
 
 
 def rome_files(cache: Path | None = None) -> dict[str, Path]:
     """Rome's public files. Downloads go to `cache`, by default in the user's cache folder."""
-    return {file: fetch(file, cache or user_cache_path("tndp") / "data") for file in FILES}
+    return _fetched(FILES, cache)
+
+
+def _fetched(files: tuple[str, ...], cache: Path | None) -> dict[str, Path]:
+    return {file: fetch(file, cache or user_cache_path("tndp") / "data") for file in files}

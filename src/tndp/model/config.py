@@ -40,13 +40,17 @@ else:
 class CitySettings(_Section):
     """Where the instance comes from."""
 
-    source: Literal["generated", "rome", "folder"] = Field(
-        "generated", description="`generated`, `rome` (from public data), or `folder` (in `path`)."
+    source: Literal["generated", "rome", "porto_alegre", "folder"] = Field(
+        "generated",
+        description="`generated`, `rome` or `porto_alegre` (from public data), or `folder` (in `path`).",
     )
     path: str | None = Field(None, description="The instance folder, for `source: folder`.")
     seed: int = Field(1, ge=0, description="Seed of the generated city.")
     zones: int = Field(
-        128, ge=8, le=MAX_ZONES, description="Zones of the generated city; its streets grow with them."
+        128,
+        ge=8,
+        le=MAX_ZONES,
+        description="Zones of Porto Alegre, or of the generated city, which grows with them.",
     )
     rome_zones: int = Field(450, ge=8, le=2500, description="Zones of Rome, clustered from its precincts.")
     rome_decay: float = Field(

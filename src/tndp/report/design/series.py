@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -19,8 +19,8 @@ Row = dict[str, Any]
 
 _COUNTS = ("trip_minutes", "bus_hours", "vehicle_km", "buses", "lines")
 _TERMS = ("unsatisfied", "overloaded_passenger_km")
-_FIGURES = (*_COUNTS, "change", "stops_kept", "worst_zone", *_TERMS)
-HEADER = (
+_FIGURES = (*_COUNTS, "change", "stops_kept", "worst_zone", *_TERMS, "standards_broken")
+_HEADER = (
     "Trip minutes",
     "Change",
     "Bus-hours",
@@ -42,26 +42,38 @@ class Series:
         found = {x: json.loads((folders[x] / SUMMARY).read_bytes()) for x in folders if x not in self.missing}
         self.rows = [{key: name} | _row(summary) for name, summary in found.items()]
         some: Row = next(iter(found.values()), {})
-        unchanged = {"after": some.get("before"), "stops_kept": 1.0, "worst_zone": 1.0}
+        unchanged = {"after": some.get("before"), "stops_kept": 1.0, "worst_zone": 1.0, "standards": {}}
         self.today = [{key: "today"} | _row(some | unchanged)] if some else []
         self.city = some.get("city")
         self.demand_note = f"The demand is {some['demand']}." if some.get("demand") else ""
 
-    def write(self, table: Path, title: str, notes: Iterable[str]) -> None:
-        """Write the table as CSV, and as Markdown beside it."""
-        key, label = self._key, self._label
+    def write(
+        self,
+        table: Path,
+        title: str,
+        notes: Iterable[str],
+        more: Sequence[str] = (),
+        shown: Mapping[str, Callable[[Row], str]] | None = None,
+    ) -> None:
+        """As CSV, with `more` keys of the rows, and beside it as Markdown, with the columns `shown`."""
+        key, label, shown = self._key, self._label, shown or {}
         found = {row[key]: row for row in self.rows}
         listed = [*self.today, *(found.get(name, {key: name}) for name in self._folders)]
-        columns = (key, *_FIGURES)
+        columns = (key, *_FIGURES, *more)
         write_table(table, columns, [[row.get(column, "") for column in columns] for row in listed])
-        rows = [["today", *cells(row)] for row in self.today]
-        rows += [[label(row[key]), *cells(row)] for row in self.rows]
+        named = [*(("today", row) for row in self.today), *((label(row[key]), row) for row in self.rows)]
+        rows = [[name, *_cells(row), *(cell(row) for cell in shown.values())] for name, row in named]
         reasons = [
+            f"{name} breaks the standards: {row['standards_broken']}."
+            for name, row in named
+            if row["standards_broken"]
+        ]
+        reasons += [
             f"No design for {label(x)}. {' '.join((self._folders[x] / NO_DESIGN).read_text('utf-8').split())}"
             for x in self.missing
         ]
-        shown = markdown.table([key.capitalize(), *HEADER], rows, text_columns=[0])
-        write_text(table.with_suffix(".md"), markdown.page(title, " ".join(notes).strip(), shown, *reasons))
+        text = markdown.table([key.capitalize(), *_HEADER, *shown], rows, text_columns=[0])
+        write_text(table.with_suffix(".md"), markdown.page(title, " ".join(notes).strip(), text, *reasons))
 
 
 def write_alternatives(folders: Iterable[Path], table: Path) -> None:
@@ -70,8 +82,8 @@ def write_alternatives(folders: Iterable[Path], table: Path) -> None:
     series.write(table, "Alternatives", [series.demand_note])
 
 
-def cells(row: Mapping[str, Any]) -> list[str]:
-    """A network's figures, under `HEADER`."""
+def _cells(row: Mapping[str, Any]) -> list[str]:
+    """A network's figures, under `_HEADER`."""
     return [
         f"{row['trip_minutes']:.1f}",
         markdown.percent(100 * row["change"], 1),
@@ -89,5 +101,7 @@ def _row(summary: Mapping[str, Any]) -> Row:
         "change": side["trip_minutes"] / today["trip_minutes"] - 1,
         **{key: summary[key] for key in ("stops_kept", "worst_zone")},
         **{key: side["terms"][key] for key in _TERMS},
-        "crowded": side["terms"]["overloaded_passenger_km"] > today["terms"]["overloaded_passenger_km"] + 0.5,
+        "standards_broken": ", ".join(key for key, x in summary["standards"].items() if not x["held"]),
+        "overloaded": side["terms"]["overloaded_passenger_km"]
+        > today["terms"]["overloaded_passenger_km"] + 0.5,
     }
