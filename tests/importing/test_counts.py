@@ -98,7 +98,7 @@ def read(town, tmp_path):
                 " | 2,E,2024-05-27,0 | 2,E,2024-05-18,70"
             ),
             {"b 2//E": 3, "b 2//B": 1},
-            "1 rows for other days",
+            "other days are left out: 1 ('2024-05-18')",
         ),
         ("route,dir,stop,ons | 1,WB,B,2 | 1,Eastbound,B,4", {"b 1/1/B": 1, "b 1/0/B": 2}, ""),
         (
@@ -110,11 +110,15 @@ def read(town, tmp_path):
             },
             "",
         ),
+        ("route,dir,stop,ons | 1,WEST,B,2 | １,Westbound.,B,2 | 1,eb,B,4", {"b 1/1/B": 2, "b 1/0/B": 2}, ""),
+        ("route,date,boardings | 2,15 May 2024,8 | 2,18 May 2024,70", {"b 2//": 4}, "('18 May 2024')"),
+        ("route,date,boardings | 2,45427,8 | 2,45430,70", {"b 2//": 4}, "('45430')"),
+        ("route,day,boardings | 2,Weekday,8 | 2,Schoolday,70", {"b 2//": 4}, "('Schoolday')"),
         ("route,dir,stop,ons | 1,In,B,2 | 1,Out,B,4", {"b 1//B": 3}, "cannot be told apart"),
         (
             "route,stop,boardings | 1,A,14 | 9,A,3 | 1,Z,2 | 1,E,1",
             {"b 1//A": 7},
-            "unknown route: 1 rows from row 3, with 15.0% of the boardings ('9')",
+            "unknown route: row 3, with 15.0% of the boardings ('9')",
         ),
     ],
 )

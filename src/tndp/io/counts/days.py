@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 
 import numpy as np
 import pandas as pd
@@ -22,9 +23,14 @@ _WORDS = {
 }
 
 
+def plain(text: str) -> str:
+    """In small letters of the usual width."""
+    return unicodedata.normalize("NFKC", text).casefold()
+
+
 def weekdays_of(text: str) -> set[int]:
     """The days that `Weekday` or `2-Saturday` stands for, with Monday as 0. Empty if it is not understood."""
-    words = text.casefold()
+    words = plain(text)
     return set().union(*(days for form, days in _WORDS.items() if re.search(rf"\b({form})\b", words)))
 
 
@@ -73,7 +79,12 @@ def like_days(table: Table, weekday: int, summed: bool, notes: list[str]) -> pd.
             Fault(table.path, None, problem, "Give counts of that day, or import another --date")
         )
     if not kept.all():
-        notes.append(f"The instance is of a {kind}, so {(~kept).sum():,} rows for other days are left out.")
+        named_as = stated.day_type.where(stated.day_type.ne(""), stated.date)[~kept]
+        which = some(list(dict.fromkeys(filter(None, named_as))))
+        notes.append(
+            f"The instance is of a {kind}, so rows for other days are left out: {(~kept).sum():,}"
+            + (f" ({which})." if which else ".")
+        )
     if (dates := stated.date[kept].nunique()) > 1:
         notes.append(f"The figures are means over {dates:,} dates.")
     if applies[kept][:, sorted(_WEEK - like)].any() and states_days(table):
@@ -85,9 +96,22 @@ def like_days(table: Table, weekday: int, summed: bool, notes: list[str]) -> pd.
 
 def _dates(table: Table, column: str) -> pd.Series:
     texts = pd.Series(table.text(column), dtype=str).str.removesuffix(".0")
-    parts = texts.str.replace(r"[ T]\d+:.*", "", regex=True).str.replace(r"[./]", "-", regex=True)
-    forms = ("%Y%m%d", "%Y-%m-%d", "%d-%m-%Y", "%m-%d-%Y", "%d-%m-%y", "%m-%d-%y", "%d-%b-%Y", "%d-%b-%y")
+    parts = texts.str.replace(r"[ T]\d+:.*", "", regex=True).str.replace(r"[./, ]+", "-", regex=True)
+    forms: tuple[str, ...] = (
+        "%Y%m%d",
+        "%Y-%m-%d",
+        "%d-%m-%Y",
+        "%m-%d-%Y",
+        "%d-%m-%y",
+        "%m-%d-%y",
+        "%d-%b-%Y",
+        "%d-%b-%y",
+    )
+    forms += ("%d-%B-%Y", "%b-%d-%Y", "%B-%d-%Y")
     readings = [pd.to_datetime(parts, format=form, errors="coerce") for form in forms]
+    # A spreadsheet's count of days, from a cell that lost its format.
+    serial = pd.to_numeric(texts.where(texts.str.fullmatch(r"[3-6]\d{4}")))
+    readings.append(pd.to_datetime(serial, unit="D", origin="1899-12-30"))
     best = max(readings, key=lambda dates: dates.count())
     unclear = best.isna() & texts.ne("")
     for other in readings:

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from tndp.errors import some
+from tndp.io.counts.days import plain
 from tndp.io.counts.table import ROUTE_COLUMNS, STOP_COLUMNS
 from tndp.io.tables.table import TOTALS, Table
 from tndp.model import Direction, Instance
@@ -54,7 +55,7 @@ def named_places(table: Table, instance: Instance) -> pd.DataFrame:
 
 def _loose(text: str) -> str:
     """`007`, `7.0` and `Route 7` are all 7."""
-    text = re.sub(r"^(route|line) |~\d+$", "", " ".join(text.casefold().replace("_", " ").split()))
+    text = re.sub(r"^(route|line) |~\d+$", "", " ".join(plain(text).replace("_", " ").split()))
     return re.sub(r"^0+(?=\d)|(?<=\d)\.0$", "", text)
 
 
@@ -91,7 +92,8 @@ def match_directions(rows: pd.DataFrame, instance: Instance, notes: list[str]) -
     # A through run's labels are not those of the routes in it.
     joined = {route for line in instance.lines for route in routes_of(line.name)[1:]}
     for route, own in rows[rows.route.isin(runs) & rows.node.notna()].groupby("route"):
-        words = own.direction_text.str.removesuffix(".0")
+        spelling = {_loose(run.label): run.label for run in runs[route]}
+        words = own.direction_text.map({text: _word(text, spelling) for text in own.direction_text.unique()})
         if words.eq("").all():
             continue
         by_label = defaultdict(list)
@@ -114,14 +116,22 @@ def match_directions(rows: pd.DataFrame, instance: Instance, notes: list[str]) -
     return labels
 
 
+def _word(text: str, labels: Mapping[str, str]) -> str:
+    """One spelling for `North`, `NORTHBOUND` and `NB`. A label of the route keeps its own."""
+    word = _loose(text).rstrip(".")
+    stem = re.sub(r"( ?-?bound|(?<=^[nsewio])b)$", "", word)
+    return labels.get(word) or next(
+        (name for name in (*_COMPASS, "in", "out") if stem in (name, name[0])), word
+    )
+
+
 def _label(
     word: str, rows: pd.DataFrame, runs: Mapping[str, list[Direction]], instance: Instance
 ) -> str | None:
     """By the stops that it has, else by riders alighting after they board, else by the compass."""
     if len(runs) == 1:
         return next(iter(runs))
-    stem = re.sub(r"( ?-?bound|b)$", "", word.casefold())
-    heading = next((way for name, way in _COMPASS.items() if stem in (name, name[0])), (0, 0))
+    heading = _COMPASS.get(word, (0, 0))
     evidence = []
     for own in runs.values():
         stops = max((run.stops for run in own), key=len)

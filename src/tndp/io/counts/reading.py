@@ -102,8 +102,9 @@ def _matched(rows: pd.DataFrame, instance: Instance, table: Table, notes: list[s
         both = (own.route_text + " at " + own.stop_text).str.removeprefix(" at ")
         names = {"unknown route": own.route_text, "unknown stop": own.stop_text}.get(reason, both)
         busiest = own.boardings.groupby(names).sum().sort_values(ascending=False, kind="stable")
+        where = f"{len(own):,} rows from row" if len(own) > 1 else "row"
         listed[reason] = (
-            f"{reason}: {len(own):,} rows from row {own.row.min()}, with {busiest.sum() / total:.1%} of the "
+            f"{reason}: {where} {own.row.min()}, with {busiest.sum() / total:.1%} of the "
             f"boardings ({some(busiest.index.tolist(), 8)})"
         )
     lost = rows.boardings[why != ""].groupby(why).sum()
