@@ -16,15 +16,13 @@ def forecast_findings(comparison: Comparison) -> list[Finding]:
     lines = comparison.lines
     change = (lines.forecast_after.fillna(0) - lines.forecast_before.fillna(0)).round()
     most = change[change != 0].abs().sort_values(ascending=False, kind="stable").index[:_NAMED_LINES]
-    if most.empty:
-        return [Finding("0", "boardings move", f"Each line keeps its boardings, {new:,.0f} an hour in all.")]
     moves = ", ".join(f"{lines.line[row]} ({signed(change[row])})" for row in most)
     same_trips = (
         f"Anchored on today's counts, the same trips make {new:,.0f} boardings an hour ({old:,.0f} before). "
-        f"The lines that change most: {moves}."
+        + (f"The lines that change most: {moves}." if moves else "Each line keeps its own.")
     )
     findings = [Finding(relative(old, new), "boardings", same_trips)]
-    if found.elasticity:
+    if found.won or found.lost:
         net = found.won - found.lost
         estimate = (
             f"Apart from that, and only an estimate: better service wins {found.won:,.0f} trips an hour and "

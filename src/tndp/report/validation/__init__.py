@@ -1,0 +1,1 @@
+"""What `tndp validate` shows: sentences, tables and a page."""
