@@ -24,7 +24,7 @@ EXAMPLES = {
     "import benchmark": "ring/ring_links.txt --out new",
     "import gtfs": (
         "stored/feed --osm stored/streets.osm --zones stored/zones.csv --column id=code --demand"
-        " stored/demand.csv --out new"
+        " stored/demand.csv --counts counts.csv --window 07:00-07:15 --out new"
     ),
     "import lintim": "lintim --out new --length-unit metres --time-unit seconds",
     "import tntp": (
@@ -34,6 +34,7 @@ EXAMPLES = {
     "refine": "town --out new",
     "run": "",
     "score": "ring ring/routes.txt --config benchmarks.yaml",
+    "validate": "town --counts counts.csv --lines edits.csv --config town.yaml --out new",
 }
 OUTPUTS = [(name, word) for name, line in EXAMPLES.items() for word in line.split() if word.startswith("new")]
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import shlex
 import subprocess
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -34,8 +34,17 @@ def claim_instance(
     )
 
 
-def write_import(instance: Instance, summary: Summary, output: Output, size: str) -> None:
-    """A config that is there already is the user's, and stays."""
+def write_import(
+    instance: Instance,
+    summary: Summary,
+    output: Output,
+    size: str,
+    counts: Path | None = None,
+    hours: Sequence[str] = (),
+) -> None:
+    """A config that is there already is the user's, and stays. A fit to `counts` uses it."""
+    import yaml
+
     from tndp.cities.imported.starter import starter_config
     from tndp.io.atomic import write_text
     from tndp.io.native.instance import write_instance
@@ -43,9 +52,17 @@ def write_import(instance: Instance, summary: Summary, output: Output, size: str
     out = output.path
     folder = named_folder(out)
     config, settings = folder.with_name(f"{folder.name}.yaml"), starter_config(instance, folder)
+    said = [str(summary)]
+    if counts:
+        import tndp
+        from tndp.report.calibration import fit_sentences
+
+        fit = tndp.load_config(config) if config.exists() else tndp.Config(**yaml.safe_load(settings))
+        instance = tndp.calibrate(instance, counts, config=fit, hours=hours)
+        said.append("\n  ".join(["Counts", *fit_sentences(instance)]))
     with output.writing() as scratch:
         write_instance(instance, scratch)
-    print(f"{summary}\nWrote {out}: {size}.")
+    print(*said, f"Wrote {out}: {size}.", sep="\n")
     if os.path.lexists(config):
         print(f"Left {config} as it is; remove it and import again for a fresh one.")
     else:

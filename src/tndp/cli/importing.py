@@ -10,7 +10,11 @@ import typer
 
 from tndp.cli.import_networks import import_benchmark, import_lintim, import_tntp
 from tndp.cli.import_output import claim_instance, named_folder, write_import
-from tndp.cli.options import Force
+from tndp.cli.options import CountsHours, Force
+from tndp.errors import TndpError
+
+# A fit fills the whole matrix, which would be huge between single stops. Microzones keep their detail.
+_ZONES_OF_STOPS = 400
 
 app = typer.Typer(help="Make an instance from your own files.", no_args_is_help=True)
 app.command("tntp")(import_tntp)
@@ -44,6 +48,11 @@ def import_gtfs(
         typer.Option("--keep-restricted", help="Keep school, on-demand and other service not open to all."),
     ] = False,
     osm: Annotated[Path | None, _file("An OpenStreetMap extract, for new bus streets and walking.")] = None,
+    counts: Annotated[
+        Path | None,
+        typer.Option(help="Counted riders (CSV, xlsx or GTFS-ride), to fit the demand to.", exists=True),
+    ] = None,
+    counts_hours: CountsHours = None,
     zones: Annotated[
         Path | None, _file("A table with id, lon, lat, or a GIS layer of points or polygons.")
     ] = None,
@@ -83,7 +92,12 @@ def import_gtfs(
     from tndp.cities.imported.travel import TravelSources
     from tndp.io.gtfs.window import parse_window
 
-    output = claim_instance(context, out, [*feeds, osm, zones, demand], force, people=bool(zones))
+    if counts_hours and not counts:
+        raise TndpError("--counts-hours gives the hours of counts. Give those with --counts.")
+    if counts and not (zones or demand or max_zones):
+        max_zones = _ZONES_OF_STOPS
+    columns = Columns(column or (), count or ())
+    output = claim_instance(context, out, [*feeds, osm, zones, demand, counts], force, people=bool(zones))
     instance, summary = import_city(
         feeds,
         name=named_folder(out).name,
@@ -92,10 +106,7 @@ def import_gtfs(
         merge_metres=merge_metres,
         keep_restricted=keep_restricted,
         osm=osm,
-        travel=TravelSources(
-            zones, demand, gravity, decay, max_zones, Columns(column or (), count or ()), microzones
-        ),
+        travel=TravelSources(zones, demand, gravity, decay, max_zones, columns, microzones, bool(counts)),
     )
-    write_import(
-        instance, summary, output, f"{len(instance.nodes.ids):,} nodes, {len(instance.links.km):,} links"
-    )
+    size = f"{len(instance.nodes.ids):,} nodes, {len(instance.links.km):,} links"
+    write_import(instance, summary, output, size, counts, counts_hours or ())

@@ -35,6 +35,12 @@ def fit_demand(instance: Instance, counts: Counts, config: Config) -> Instance:
 
     # The shares are fitted once and kept in every fit, so that the mean of the matrices is their mean demand.
     mean_prior = city.shares._replace(matrix=reduce(np.add, (make() for make in priors.seen.values())))
+    ridden = (city.modelled(mean_prior) > 0) & (counts.riders > 0)
+    if not ridden.any():
+        raise TndpError(
+            "There is nothing to fit: in the model no trip takes a counted line, as walking is quicker or "
+            "the trip is past the cut-off. Check the frequencies, the zones and `model.unsatisfied_penalty`."
+        )
     estimator = city.estimator(np.ones(len(counts), bool))
     shares = [each.round(6) for each in estimator.fit(mean_prior, settings.rounds, shares=True)[1:]]
 
@@ -49,7 +55,7 @@ def fit_demand(instance: Instance, counts: Counts, config: Config) -> Instance:
     fold = np.random.default_rng(settings.seed).permutation(len(names)) % max(settings.folds, 1)
     for number in np.unique(fold).tolist():
         kept = ~np.isin(counts.route, names[fold == number])
-        if fold.any() and counts.riders[kept].any():
+        if fold.any() and ridden[kept].any():
             trial = city.estimator(kept).fit(mean_prior, settings.rounds, shares=True)
             left_out[fold == number] = (by_route @ city.modelled(trial))[fold == number]
 

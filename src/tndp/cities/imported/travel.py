@@ -38,7 +38,10 @@ _ROLES = ("from", "to", "trips")
 
 @dataclass(frozen=True)
 class TravelSources:
-    """Where zones and demand come from. `gravity` is the trips an hour to model, `decay` is per km."""
+    """Where zones and demand come from. `gravity` is the trips an hour to model, `decay` is per km.
+
+    `fitted` says that a fit to counts follows, which needs no demand to start from.
+    """
 
     zones: Path | None = None
     demand: Path | None = None
@@ -47,16 +50,24 @@ class TravelSources:
     max_zones: int | None = None
     columns: Columns = field(default_factory=Columns)
     microzones: bool = True
+    fitted: bool = False
 
     def __post_init__(self) -> None:
         if self.demand and self.gravity is not None:
             raise TndpError("--demand and --gravity both give the demand. Use one of them.")
+        if self.fitted and not self.microzones:
+            raise TndpError("A fit to --counts sets the microzones' shares. Leave out --no-microzones.")
         if not self.zones and self.gravity is not None:
             raise TndpError("--gravity works on zones. Give them with --zones.")
         if not self.zones and self.columns.groups:
             raise TndpError("--count names a column of the zones. Give them with --zones.")
         if self.gravity is not None and not (0 < self.gravity < np.inf and 0 <= self.decay < np.inf):
             raise TndpError("--gravity needs a number of trips above 0, and --decay a number of 0 or more.")
+
+    @property
+    def makes_trips(self) -> bool:
+        """Then zones beyond the reach of any stop get none, and can go."""
+        return bool(self.gravity) or (self.fitted and not self.demand)
 
     @property
     def demand_kind(self) -> str:
@@ -78,7 +89,7 @@ def given_zones(sources: TravelSources, summary: Summary) -> GivenZones | None:
     if not sources.zones:
         return None
     given = read_zones(sources.zones, sources.columns, bool(sources.gravity), summary)
-    if not sources.gravity:
+    if not sources.makes_trips:
         check_import_size(len(given[0]), 0, sources.max_zones)
     return given
 
@@ -103,13 +114,13 @@ def read_travel(
         zones, counts = given
         near = _within_reach(zones, nodes, sources.zones)
         if counts:
-            kept = near | (not sources.gravity)
+            kept = near | (not sources.makes_trips)
             zone = np.where(kept, np.cumsum(kept) - 1, -1).astype(np.int32)
             people = People(zones[["lon", "lat"]].to_numpy(), zone, counts)
             totals = ", ".join(f"{name} {count.sum():,.0f}" for name, count in counts.items())
             summary.kept(f"Counts at {len(zone):,} places: {totals}")
-        if sources.gravity:
-            far = zones.population[~near].sum()
+        if sources.makes_trips:
+            far = zones.filter(["population"])[~near].to_numpy().sum()
             summary.left_out(
                 (~near).sum(), f"zones, with {far:,.0f} people: no stop within {ZONE_REACH_KM:g} km"
             )
@@ -192,11 +203,14 @@ def _modelled(
 
 
 def _account_for_demand(demand: Demand, sources: TravelSources, spread: bool, summary: Summary) -> None:
+    if sources.fitted and not sources.demand:
+        return
     if not sources.demand:
         zones = "" if sources.zones else " --zones and"
         summary.warn(
-            f"There is no demand: demand.csv is empty, so no network can be designed yet. Import again "
-            f"with{zones} --demand FILE, or --gravity TRIPS if the zones have population and jobs."
+            "There is no demand: demand.csv is empty, so no network can be designed yet. Import again with "
+            f"--counts FILE, or with{zones} --demand FILE, or --gravity TRIPS if the zones have "
+            "population and jobs."
         )
         return
     summary.kept(f"{demand.trips.sum():,.0f} trips an hour, from {sources.demand.name}")
