@@ -1,6 +1,5 @@
-"""The comparison's page in headless Chromium, with no network, on a desk, a phone and paper."""
+"""The comparison's page as a whole, in a headless browser with no network."""
 
-import io
 import json
 import re
 from dataclasses import replace
@@ -8,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from map_tools import picture, pixel, tooltip
-from PIL import Image
 from report_samples import bus, town
 
 import tndp
@@ -48,12 +46,13 @@ def test_a_reader_finds_who_loses(open_comparison, width, geographic):
     figures = ["+417.6%", "200", "1", "3", "−63.5%", "11%"]
     assert page.locator("#findings strong").all_inner_texts()[:6] == figures
     assert not re.search(r"objective|re-set|NaN|undefined|null", page.inner_text("body"))
-    assert re.search("demand is modelled.*zones end at the river", page.inner_text("#cautions"), re.DOTALL)
+    assert re.search("demand is modelled.*1 warning", page.inner_text("#cautions"), re.DOTALL)
+    assert "The zones end at the river" in page.inner_text("#technical")
     assert page.locator("tr", has_text="Lose more than 10").locator("td").all_inner_texts() == ["11%", "100%"]
     assert page.locator(".place").count() > 0
 
     assert tooltip(page, pixel(page, 3, 3)) == "Stop 3 loses its bus"
-    assert "nearest service is 2,00" in page.inner_text("#profile")
+    assert "nearest served stop is Stop 0, 2,00" in page.inner_text("#profile")
     assert tooltip(page, pixel(page, 0, 1)).endswith("Buses an hour: 0 → 4")
     assert tooltip(page, pixel(page, 3, 1, 0.2)).endswith("17 → 88 minutes")
     page.click("#profile .close")
@@ -71,10 +70,10 @@ def test_a_reader_finds_who_loses(open_comparison, width, geographic):
     page.click("#found button")
     assert "This stop loses its bus" in page.inner_text("#profile")
     page.fill("#search", "airport")
-    assert "No line or stop" in page.inner_text("#found")
+    assert "No line, stop or area" in page.inner_text("#found")
     page.press("#search", "Escape")
 
-    assert column(page, "zone")[0] == "Around Stop 3"
+    assert column(page, "zone")[0] == "Around Stop 3 (2 of 2)"
     assert column(page, "stop")[:3] == ["Stop 3", "Stop 4", "Stop 5"]
     page.click("#line-table th button")
     assert column(page, "line") == ["North", "South", "Train (rail)"]
@@ -91,39 +90,10 @@ def test_names_stay_text(open_comparison):
     assert name in page.inner_text("#found")
     page.press("#search", "Enter")
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
-    parts = "h1 #findings #cautions #profile #measures #line-table #zone-table #stop-table footer"
+    parts = "h1 #findings #technical #profile #measures #line-table #zone-table #stop-table footer"
     assert [part for part in parts.split() if name not in page.text_content(part)] == []
     assert page.locator("b").count() == 0
     assert "Gap left" in page.inner_text("#measures")
-
-
-def test_the_base_map_is_fetched_only_when_asked_for(open_comparison, open_page):
-    settings = tndp.Config(comparison={"base_map": "https://tiles.invalid/{z}/{x}/{y}.png"})
-    page, tile = open_comparison(town(geographic=True), config=settings), io.BytesIO()
-    Image.new("RGB", (256, 256)).save(tile, "png")
-
-    def serve(route):
-        open_page.expected.append(route.request.url)
-        route.fulfill(body=tile.getvalue(), content_type="image/png")
-
-    page.route("https://tiles.invalid/**", serve)
-    assert page.locator(".leaflet-tile").count() == 0
-    page.check("#show-base")
-    page.locator(".leaflet-tile").first.wait_for(state="attached")
-    page.wait_for_function("!document.querySelector('.leaflet-tile:not(.leaflet-tile-loaded)')")
-    assert "OpenStreetMap" in page.inner_text(".leaflet-control-attribution")
-    page.uncheck("#show-base")
-    assert page.locator(".leaflet-tile").count() == 0
-
-
-def test_paper_gets_all_three_maps_and_no_switches(open_comparison):
-    page = open_comparison(town(geographic=True))
-    assert 3 <= len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 5
-    page.emulate_media(media="print")
-    assert page.locator("#printed figure > h3").all_inner_texts() == ["The difference", "Before", "After"]
-    # Stops 3, 4 and 5 are lost.
-    assert [figure.locator("circle").count() for figure in page.locator("#printed figure").all()] == [3, 0, 3]
-    assert not page.is_visible("#controls")
 
 
 def test_lines_follow_the_streets_on_the_map_and_in_the_layer(open_comparison, tmp_path):

@@ -1,4 +1,4 @@
-"""The interactive map, driven in headless Chromium as a user would."""
+"""The interactive map, driven in a headless browser as a user would."""
 
 import re
 
@@ -31,7 +31,7 @@ def test_switching_networks_and_clicking_a_line(open_map, geographic):
     assert "demand is modelled" in page.inner_text("#cautions")
     assert "1 line (GA, seed 1)" in page.inner_text("#notes")
     page.mouse.click(*pixel(page, 0, 1))
-    page.click("#profile .links button")
+    page.click("#profile li button")
     assert "Line North" in page.inner_text("#profile")
     # The 50 trips from 3 walk to 0, ride to 2 and take the train: 93 minutes, against 100 on foot.
     assert page.locator("#profile rect title").all_text_contents()[:2] == [
@@ -46,6 +46,7 @@ def test_switching_networks_and_clicking_a_line(open_map, geographic):
     assert "6 departures an hour" in page.inner_text("#profile")
 
     page.click("#profile .close")
+    page.check("[name=view][value=difference]")
     by_frequency = picture(page)
     page.check("#show-load")
     assert picture(page) != by_frequency
@@ -66,8 +67,8 @@ def test_names_stay_text_in_a_city_with_no_bus_lines(open_map):
     name = '</script><!--<b>São & "$title"</b>'
     page = open_map(town(existing=False, name=name, stop=name), line=name)
     assert tooltip(page, pixel(page, 0, 1)).startswith(f"{name} 0 – {name} 1")
-    page.click("#profile .links button")
-    for part in ("h1", "footer", "#profile h3", "#profile div.heading"):
+    page.click("#profile li button")
+    for part in ("h1", "footer", "#profile h3", "#profile h4"):
         assert name in page.locator(part).first.text_content()
     assert page.locator("b").count() == 0
     assert "Today's lines score" not in page.inner_text("#notes")

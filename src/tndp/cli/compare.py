@@ -75,17 +75,19 @@ def compare(
 
 def print_findings(found: Comparison, notes: Sequence[str], out: Path) -> None:
     """The page's opening sentences, for the terminal."""
+    from tndp.report.comparison.cautions import cautions
     from tndp.report.comparison.outputs import PAGE
-    from tndp.report.comparison.sentences import cautions, findings, glossary
+    from tndp.report.comparison.sentences import findings, glossary, period
 
     sections = {
-        "Read this first": found.alerts,
         **{heading: [each.sentence for each in group] for heading, group in findings(found).items()},
         "Words": glossary(found),
         "About the plan": notes,
-        "Read with care": [*cautions(found), *found.missing],
+        "Read with care": cautions(found),
     }
-    print(f"Before: {found.before.name}. After: {found.after.name}.")
+    if found.alerts:
+        print("\n  ".join(["Read this first", *found.alerts]))
+    print(f"Before: {found.before.name}. After: {found.after.name}. {period(found)}")
     for title, sentences in sections.items():
         if sentences:
             print("\n  ".join([title, *sentences]))

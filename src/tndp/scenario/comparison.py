@@ -13,12 +13,12 @@ from tndp.model.config import Config, ModelSettings
 from tndp.network.changes import count_changes
 from tndp.scenario.alternative import Alternative, Side
 from tndp.scenario.forecast import Forecast
-from tndp.scenario.lines import line_table
+from tndp.scenario.lines import OVERLOADED, line_table
 from tndp.scenario.losses import Losses, find_losses
 from tndp.scenario.matching import LineChange, match_lines
 from tndp.scenario.places import counts_by_zone, stop_table, zone_table
 from tndp.scenario.spreading import disagree
-from tndp.scenario.trips import Shares, count_trip_changes, shares_by_group
+from tndp.scenario.trips import Shares, Touched, count_trip_changes, shares_by_group
 
 MANY_UNSERVED = 0.2
 """With more than this share of the trips past the cut-off, the mean trip misleads."""
@@ -41,6 +41,7 @@ class Comparison:
     worst_zone: float
     changed_routes: int
     shares: Shares | None
+    touched: Touched
     group_shares: dict[str, Shares]
     zones: pd.DataFrame
     stops: pd.DataFrame
@@ -83,6 +84,7 @@ def compare_alternatives(
         worst_zone=worst_zone(before.evaluation, after.evaluation),
         changed_routes=count_changes(first.lines, second.lines),
         shares=shares,
+        touched=trips.touched,
         group_shares=shares_by_group(trips, counts),
         zones=zone_table(before, after, trips, counts),
         stops=stops,
@@ -143,8 +145,9 @@ def _unseen_cuts(before: Alternative, stops: pd.DataFrame) -> list[str]:
 
 
 def _overloads(lines: pd.DataFrame) -> list[str]:
-    # A line that the paper's rule has just filled is not overloaded.
-    before, after = ((lines[f"peak_share_of_places_{side}"] > 1.01).sum() for side in ("before", "after"))
+    before, after = (
+        (lines[f"peak_share_of_places_{side}"] > OVERLOADED).sum() for side in ("before", "after")
+    )
     if not before and not after:
         return []
     return [

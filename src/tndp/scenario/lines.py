@@ -16,6 +16,9 @@ from tndp.scenario.cuts import service_cuts
 from tndp.scenario.matching import LineChange
 from tndp.scenario.places import stop_names
 
+OVERLOADED = 1.01
+"""A line is overloaded above this share of its places. One that the paper's rule has just filled is not."""
+
 _WORDS = ("line", "was", "mode", "fixed", "change", "what_changed", "stops_added", "stops_dropped")
 _FIGURES = ("headway", "buses", "bus_hours", "vehicle_km", "boardings", "peak_load", "peak_share_of_places")
 

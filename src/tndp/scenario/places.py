@@ -60,10 +60,21 @@ def stop_table(before: Side, after: Side) -> pd.DataFrame:
     }
     for name, (first, second) in figures.items():
         table[f"{name}_before"], table[f"{name}_after"] = first, second
+    table["nearest_served_after"] = _nearest_served(after)
     called = {
         stop for side in (before, after) for line in side.lines for d in line.directions for stop in d.stops
     }
     return table.loc[sorted(called)]
+
+
+def _nearest_served(side: Side) -> list[str]:
+    """For each node, the id of the nearest one with any service, which may be itself."""
+    nodes, served = side.instance.nodes, np.flatnonzero(departures(side.instance, side.evaluation.lines))
+    if not len(served):
+        return [""] * len(nodes.ids)
+    nearest = served[KDTree(nodes.xy[served]).query(nodes.xy)[1]]
+    nearest[served] = served
+    return [nodes.ids[node] for node in nearest]
 
 
 def _position(nodes: Nodes, coordinates: Floats) -> dict[str, Floats]:

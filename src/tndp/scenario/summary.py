@@ -25,6 +25,7 @@ def summarise(comparison: Comparison) -> dict[str, Any]:
         "worst_zone": comparison.worst_zone,
         "changed_routes": comparison.changed_routes,
         "trips": _shares(comparison.shares),
+        "trips_touched": comparison.touched._asdict(),
         "trips_by_group": {name: _shares(shares) for name, shares in comparison.group_shares.items()},
         "stops_by_change": _tally(comparison.stops.change),
         "lines_by_change": _tally(lines.change[~lines.fixed.astype(bool)]),

@@ -15,6 +15,9 @@ from tndp.model.instance import Floats
 THRESHOLDS = (2, 5, 10)
 """Minutes of generalised cost by which a trip must change to count as a gain or a loss."""
 
+TOUCHED_MINUTES = 0.1
+"""A plan touches a trip if it changes its cost by more than this."""
+
 # Costs are float32: a change of exactly two minutes must not count as over two.
 _ROUNDING = 1e-3
 
@@ -31,6 +34,15 @@ class Shares(NamedTuple):
     before: float
 
 
+class Touched(NamedTuple):
+    """The trips that a plan makes better or worse at all, and the minutes that they gain or lose in total."""
+
+    gaining: float
+    losing: float
+    minutes_gained: float
+    minutes_lost: float
+
+
 @dataclass(frozen=True, eq=False)
 class TripChanges:
     """Sums by zone of origin. `gain` and `lose` are trips, with a row for each threshold.
@@ -45,6 +57,7 @@ class TripChanges:
     lose: Floats
     minutes: Floats
     before: Floats
+    touched: Touched
 
     def shares(self, weight: Floats | float = 1.0) -> Shares | None:
         """Over all trips, or with each zone's trips scaled by `weight`. None if that leaves no trip."""
@@ -69,6 +82,9 @@ def count_trip_changes(evaluator: Evaluator, old: Rows, new: Rows) -> TripChange
         return np.bincount(centroids.zone[evaluator.trips.origin], rows, centroids.zones).astype(float)
 
     cap = np.float32(evaluator.model.unsatisfied_penalty)
+    quicker, slower = change < -TOUCHED_MINUTES, change > TOUCHED_MINUTES
+    counts = (float(trips.sum(where=side, dtype=float)) for side in (quicker, slower))
+    minutes = (abs(float((trips * change).sum(where=side, dtype=float))) for side in (quicker, slower))
     return TripChanges(
         trips=by_origin(trips),
         served=by_origin(trips * (old != cap)),
@@ -77,6 +93,7 @@ def count_trip_changes(evaluator: Evaluator, old: Rows, new: Rows) -> TripChange
         lose=np.array([by_origin(trips * (change > limit + _ROUNDING)) for limit in THRESHOLDS]),
         minutes=by_origin(trips * change),
         before=by_origin(trips * old),
+        touched=Touched(*counts, *minutes),
     )
 
 

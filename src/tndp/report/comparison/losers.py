@@ -114,7 +114,7 @@ def _lines(comparison: Comparison) -> Finding | None:
     if len(cut) <= _MOST_NAMED + 1:
         text += f": {_some(names)}"
     elif comparison.shares:
-        text += f". The busiest are {_some(names[:_MOST_NAMED])}"
+        text += f". The busiest lines cut are {_some(names[:_MOST_NAMED])}"
     if taken := (comparison.lines.change == "dropped").sum() - dropped:
         text += f". Another {taken:,} {'is' if taken == 1 else 'are'} dropped, but taken over by other lines"
     return Finding(f"{len(cut):,}", "lines cut", f"{text}.", "loss")

@@ -116,12 +116,15 @@ def _operator(comparison: Comparison) -> Table:
         _row(
             "Stops with a bus", (stops.buses_an_hour_before > 0).sum(), (stops.buses_an_hour_after > 0).sum()
         ),
-        Row("Stops kept", ("", f"{comparison.stops_kept:.1%}", "")),
+        Row(
+            f"Stops that keep a service, there or within {NEARBY_METRES} m",
+            ("", f"{comparison.stops_kept:.1%}", ""),
+        ),
     ]
     note = (
-        "Bus-hours include layover, and buses are counted line by line. A stop is kept if, within "
-        f"{NEARBY_METRES} m of it, a stop has 2 departures an hour, or as many as it had if that was fewer. "
-        "Stops that lie close together may count as one."
+        "Bus-hours include layover, and buses are counted line by line. A stop that loses its bus still"
+        f" keeps a service if another within {NEARBY_METRES} m has 2 departures an hour, or as many as it had"
+        " if that was fewer. Stops that lie close together may count as one."
     )
     return Table("Service, in one hour", _HEADER, rows, note)
 

@@ -12,14 +12,30 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from tndp.io.atomic import write_text
+from tndp.report.comparison.cautions import page_notes
 from tndp.report.comparison.measures import measure_tables, share_table
 from tndp.report.comparison.page_data import page_data
-from tndp.report.comparison.sentences import cautions, findings, glossary
+from tndp.report.comparison.sentences import findings, glossary, period
 from tndp.scenario.comparison import Comparison
 
 # Files are named in full, which is how the workflow finds what a rule depends on.
 _TEMPLATE, _STYLE = "comparison.html", "comparison.css"
-_SCRIPTS = ("elements.js", "scene.js", "explore.js", "print.js", "listings.js")
+# They are joined into one module, in this order. Only the last knows the page's elements and data: the others
+# are parts, which any page may use.
+_SCRIPTS = (
+    "elements.js",
+    "networks.js",
+    "scene.js",
+    "map.js",
+    "basemap.js",
+    "details.js",
+    "search.js",
+    "address.js",
+    "listing.js",
+    "tables.js",
+    "print.js",
+    "comparison.js",
+)
 
 
 def write_comparison_page(comparison: Comparison, path: Path, notes: Sequence[str]) -> None:
@@ -33,7 +49,8 @@ def write_comparison_page(comparison: Comparison, path: Path, notes: Sequence[st
         city=comparison.instance,
         findings=findings(comparison),
         glossary=glossary(comparison),
-        cautions=[*cautions(comparison), *comparison.missing],
+        period=period(comparison),
+        **page_notes(comparison)._asdict(),
         notes=notes,
         tables=filter(None, [share_table(comparison), *measure_tables(comparison)]),
         # Packed, the data take under half the space, and no name in them can end the script element.

@@ -13,7 +13,8 @@ from tndp.network.geometry.polylines import used_bends
 from tndp.report.comparison.cells import voronoi_cells
 from tndp.scenario.alternative import Side
 from tndp.scenario.comparison import Comparison
-from tndp.scenario.places import stop_names
+from tndp.scenario.lines import OVERLOADED
+from tndp.scenario.places import NEARBY_METRES, stop_names
 
 _POSITION = ["lon", "lat", "x", "y"]
 
@@ -23,11 +24,14 @@ def page_data(comparison: Comparison) -> dict[str, Any]:
     city, model = comparison.instance, comparison.config.model
     changes = comparison.line_changes
     lines = comparison.lines.drop(columns=["stops_added", "stops_dropped"])
+    lines["cut"] = lines.index.isin(comparison.losses.lines.index)
+    lines["overloaded"] = lines.peak_share_of_places_after > OVERLOADED
     bends = used_bends(city, (*comparison.before.lines, *comparison.after.lines))
     return {
         "geographic": city.nodes.geographic,
         "baseMap": comparison.config.comparison.model_dump(),
         "places": model.vehicle_capacity * model.load_factor,
+        "nearbyMetres": NEARBY_METRES,
         "points": _on_map(city.nodes, city.nodes.coordinates),
         "names": stop_names(city.nodes),
         "bends": {f"{a},{b}": _on_map(city.nodes, points) for (a, b), points in bends.items()},
@@ -76,8 +80,9 @@ def _network(side: Side) -> list[dict[str, Any]]:
             "mode": line.mode,
             "fixed": line.fixed,
             "stops": [direction.stops for direction in line.directions],
+            "noBoarding": [direction.no_boarding for direction in line.directions],
             "km": [round(direction.length, 1) for direction in line.directions],
-            "frequency": [round(direction.frequency, 2) for direction in line.directions],
+            "frequency": [round(direction.frequency, 4) for direction in line.directions],
             "loads": [np.rint(load).astype(int).tolist() for load in line_loads],
         }
         for line, line_loads in zip(side.lines, loads, strict=True)

@@ -19,14 +19,11 @@ from tndp.report.comparison.words import (
 from tndp.scenario.comparison import Comparison
 from tndp.scenario.places import NEARBY_METRES
 from tndp.scenario.summary import gain_survives
+from tndp.scenario.trips import THRESHOLDS
 from tndp.study.results import counted
 
-_DEMAND = {
-    "observed": "The trips were observed, as the instance states.",
-    "modelled": "The demand is modelled, not observed: trip times, gains and losses are estimates.",
-    "generated": "The demand is generated, not observed: these figures describe no real riders.",
-    "": "The instance does not say whether its demand is observed or modelled.",
-}
+# A plan that changes under this share of the trips is local: the city's average says little about it.
+_LOCAL_SHARE = 0.25
 _LINE_CHANGES = {
     "dropped": "dropped",
     "new": "new",
@@ -39,7 +36,8 @@ _LINE_CHANGES = {
 def findings(comparison: Comparison) -> dict[str, list[Finding]]:
     """By heading: first who loses, then what riders gain and what that takes."""
     if comparison.shares:
-        overall = [_trip(comparison), _shares(comparison)]
+        local = _touched(comparison)
+        overall = [local, _trip(comparison)] if local else [_trip(comparison), _shares(comparison)]
     else:
         overall = [Finding("?", "trip time", "Trip times are unknown, as no trips were given.")]
     overall += [*_access(comparison), _lines(comparison), _cost(comparison)]
@@ -66,11 +64,13 @@ def glossary(comparison: Comparison) -> list[str]:
     return found
 
 
-def cautions(comparison: Comparison) -> list[str]:
-    """The kind of demand, and all that may make a figure mislead."""
+def period(comparison: Comparison) -> str:
+    """Which hour the figures are for."""
     city = comparison.instance
-    demand = [_DEMAND[city.demand_kind]] if comparison.shares else []
-    return [*demand, *comparison.warnings, *(f"From the import: {text}" for text in city.warnings)]
+    if not city.window:
+        return "The figures are for one hour of service; the data do not say which."
+    day = f" on {city.date}" if city.date else ""
+    return f"The figures are for an average hour between {city.window.replace('-', ' and ')}{day}."
 
 
 def _tone(worse_by: float) -> str:
@@ -94,6 +94,33 @@ def _trip(comparison: Comparison) -> Finding:
         # A gain that spreading undoes is not shown as one.
         tone = tone if tone == _tone(now - was) else ""
     return Finding(relative(old, new), "trip time", text, tone)
+
+
+def _touched(comparison: Comparison) -> Finding | None:
+    """For a local plan, the trips that it changes and their own gains and losses."""
+    touched, trips = comparison.touched, comparison.before.evaluation.terms.trips
+    count = touched.gaining + touched.losing
+    if not 0.5 <= count < _LOCAL_SHARE * trips:
+        return None
+
+    def side(number: float, minutes: float, verb: str) -> str:
+        if number < 0.5:
+            return f"none {verb}s"
+        return f"{number:,.0f} {verb}{'s' * (round(number) == 1)} {minutes / number:,.1f} minutes on average"
+
+    text = (
+        f"The plan touches {counted(round(count), 'trip')} an hour, {percent(count / trips)} of all: "
+        f"{side(touched.gaining, touched.minutes_gained, 'gain')}, "
+        f"and {side(touched.losing, touched.minutes_lost, 'lose')}."
+    )
+    assert comparison.shares
+    # A mean hides the few who lose much.
+    for limit in reversed(THRESHOLDS):
+        if losers := round(comparison.shares.lose[limit] * trips):
+            text += f" Of those, {losers:,} lose{'s' * (losers == 1)} more than {limit} minutes."
+            break
+    change = (touched.minutes_lost - touched.minutes_gained) / count
+    return Finding(signed(change, 1, " min"), "per trip touched", text, _tone(round(change, 1)))
 
 
 def _crowding(comparison: Comparison) -> str:

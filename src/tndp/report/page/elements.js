@@ -6,9 +6,17 @@ function unpack(base64) {
   return new Response(new Response(bytes).body.pipeThrough(new DecompressionStream("deflate"))).json();
 }
 
-const byId = (id) => document.getElementById(id);
-const choice = (name) => document.querySelector(`input[name=${name}]:checked`).value;
 const number = (value, digits = 0) => value.toLocaleString("en", { maximumFractionDigits: digits });
+const percent = (share) => `${number(100 * share)}%`;
+const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
+const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+const shortened = (name) => (name.length > 28 ? `${name.slice(0, 27).trimEnd()}…` : name);
+const collator = new Intl.Collator("en", { numeric: true });
+
+// `12 → 8`. A line that does not run has no figures.
+const beforeAndAfter = (row, name, format = number) =>
+  ["before", "after"].map((side) => (row[`${name}_${side}`] === null ? "none" : format(row[`${name}_${side}`]))).join(" → ");
+const tenths = (value) => number(value, 1);
 
 function fill(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);

@@ -1,4 +1,5 @@
 // What a comparison's map shows, as shapes with Leaflet's style options. The screen and the paper both draw these.
+// A shape has a `kind`, `points` and a `style`. One that can be chosen also has a `target`, and a `text()` to show on hover.
 
 const BUS = "#33364d", RAIL = "#3d9bd6", CHOSEN = "#e6007e";
 const ZONE_COLOURS = ["#6fbfb3", "#a3d8cf", "#d6eee9", "#ebeae5", "#fce8cc", "#f8cb9b", "#f0a671"];
@@ -14,13 +15,6 @@ const LEAST_CHANGE = 0.25;
 // What a street's width can show. `perBus` of it are drawn as wide as one bus an hour.
 const BUSES = { key: "frequency", title: "Buses an hour", perBus: 1 }, RIDERS = { key: "load", title: "Riders an hour", perBus: 50 };
 
-const rowsOf = (columns) => Object.values(columns)[0].map((_, i) =>
-  Object.fromEntries(Object.entries(columns).map(([name, values]) => [name, values[i]])));
-const isLost = (stop) => stop.change.startsWith("lost");
-// A line that does not run has no figures.
-const beforeAndAfter = (row, name, digits) =>
-  ["before", "after"].map((side) => (row[`${name}_${side}`] === null ? "none" : number(row[`${name}_${side}`], digits))).join(" → ");
-const zoneName = (zone) => (zone.near ? `Around ${zone.near}` : `Zone ${zone.zone}`);
 const onStreet = ({ before, after }, { key, title }) => `${title}: ${number(before[key], 1)} → ${number(after[key], 1)}`;
 function changeOf({ before, after }, { key, perBus }) {
   const buses = (after[key] - before[key]) / perBus;
@@ -31,6 +25,9 @@ const classOf = (breaks, value) => breaks.filter((limit) => value > limit).lengt
 
 const STRANDED = { radius: 3.8, fillColor: INK, fillOpacity: 1, color: "white", weight: 0.8 };
 const BYPASSED = { radius: 2.4, fillColor: "white", fillOpacity: 1, color: INK, weight: 0.8 };
+const SERVED = { radius: 3, fillColor: "#6e7781", fillOpacity: 1, color: "white", weight: 1 };
+// Served stops are drawn once the map is this close, in metres to a pixel, or if there are this few.
+const STOPS_FROM = 10, FEW_STOPS = 150;
 const TRACKS = { color: TRACK, weight: 1.6, dashArray: "5 3" };
 const UNCHANGED = { color: QUIET, weight: 0.7 };
 
@@ -40,8 +37,11 @@ function scaled(style, metresPerPixel) {
   return { ...style, weight: style.weight * factor, ...(style.radius && { radius: style.radius * factor }) };
 }
 
-const paint = ({ color, weight, dashArray = "none", fillColor = "none", fillOpacity = 1 }) => ({
-  stroke: color, "stroke-width": weight, "stroke-dasharray": dashArray, fill: fillColor, "fill-opacity": fillOpacity,
+// Behind a chosen line, the rest of the map steps back.
+const pale = ({ style, ...shape }) => ({ ...shape, style: { ...style, opacity: 0.35, fillOpacity: 0.45 * (style.fillOpacity ?? 1) } });
+
+const paint = ({ color, weight, dashArray = "none", fillColor = "none", fillOpacity = 1, opacity = 1 }) => ({
+  stroke: color, "stroke-opacity": opacity, "stroke-width": weight, "stroke-dasharray": dashArray, fill: fillColor, "fill-opacity": fillOpacity,
 });
 
 function legendOf(title, entries) {
@@ -53,56 +53,9 @@ function legendOf(title, entries) {
     ...entries.map(([style, label]) => html("div", {}, svg("svg", { width: 26, height: 14 }, sample(style)), label)));
 }
 
-// The stretches between two stops, with their lines and the totals of the busier direction.
-function stretchesOf(lines) {
-  const stretches = new Map();
-  for (const line of lines) {
-    line.stops.forEach((stops, direction) => line.loads[direction].forEach((load, i) => {
-      const ends = [stops[i], stops[i + 1]].sort((a, b) => a - b);
-      const key = ends.join(), way = ends[0] === stops[i] ? 0 : 1;
-      if (!stretches.has(key)) stretches.set(key, { ends, lines: new Map(), frequency: [0, 0], load: [0, 0] });
-      const stretch = stretches.get(key);
-      stretch.lines.set(line, (stretch.lines.get(line) ?? 0) + load);
-      stretch.frequency[way] += line.frequency[direction];
-      stretch.load[way] += load;
-    }));
-  }
-  return [...stretches.values()].map(({ ends, lines, frequency, load }) => ({
-    ends,
-    lines: [...lines.keys()].sort((a, b) => lines.get(b) - lines.get(a)),
-    frequency: Math.max(...frequency),
-    load: Math.max(...load),
-  }));
-}
-
-// `data` is what page_data.py writes. `shows(layer)` says whether a layer is switched on.
-function makeScene(data, shows) {
-  // The points along the streets from stop to stop.
-  const pathOf = (calls) =>
-    calls.flatMap((stop, i) => [...(i ? data.bends[`${calls[i - 1]},${stop}`] ?? [] : []), data.points[stop]]);
-  // The same between two nodes, in whichever direction has bends.
-  const streetOf = (ends) => pathOf(data.bends[ends.join()] ? ends : ends.toReversed());
-
-  const zones = rowsOf(data.zones), stops = rowsOf(data.stops), lines = rowsOf(data.lines);
-  const stopAt = new Map(stops.map((stop) => [stop.node, stop]));
-  for (const row of lines) {
-    for (const side of ["before", "after"]) {
-      row[side] = data.networks[side][row[side]];
-      if (row[side]) row[side].row = row;
-    }
-  }
-
-  // Every stretch that a bus runs in either network, with its buses and riders an hour in each.
-  const streets = new Map();
-  for (const side of ["before", "after"]) {
-    for (const { ends, frequency, load, lines: running } of stretchesOf(data.networks[side].filter((line) => !line.fixed))) {
-      const key = ends.join();
-      const none = () => ({ frequency: 0, load: 0 });
-      if (!streets.has(key)) streets.set(key, { ends, points: streetOf(ends), before: none(), after: none(), rows: new Set() });
-      streets.get(key)[side] = { frequency, load };
-      for (const line of running) streets.get(key).rows.add(line.row);
-    }
-  }
+// `shows(layer)` says whether a layer is switched on.
+function makeScene(networks, shows) {
+  const { data, zones, stops, lines, streets, streetOf, callsAt } = networks;
   const measure = () => (shows("load") ? RIDERS : BUSES);
 
   // The same five classes of trip time before and after, with round limits.
@@ -117,7 +70,7 @@ function makeScene(data, shows) {
       style: area(view === "difference"
         ? ZONE_COLOURS[classOf(CHANGE_BREAKS, zone.minutes_change)]
         : TIME_COLOURS[classOf(timeBreaks, zone[`minutes_${view}`])]),
-      text: () => `${zoneName(zone)}\nAverage trip: ${beforeAndAfter(zone, "minutes", 1)} minutes`,
+      text: () => `${zoneName(zone)}\nAverage trip: ${beforeAndAfter(zone, "minutes", tenths)} minutes`,
       target: { zone },
     }));
   }
@@ -135,7 +88,7 @@ function makeScene(data, shows) {
         kind: "polyline", points: streetOf(ends), style: TRACKS,
         text: () => `${line.name} (${line.mode})`, target: { line: line.row },
       })),
-      ...[...streets.values()]
+      ...streets
         .filter((street) => view === "difference" || street[view].frequency)
         .sort((a, b) => Math.abs(amount(a)) - Math.abs(amount(b)))
         .map((street) => ({
@@ -156,35 +109,33 @@ function makeScene(data, shows) {
     return [...lost("lost, another nearby", BYPASSED), ...lost("lost, none nearby", STRANDED)];
   }
 
-  const shapesOf = (view) => [
+  const showsStops = (metresPerPixel) => shows("service") && (metresPerPixel < STOPS_FROM || stops.length <= FEW_STOPS);
+  const servedShapes = (side) => stops.filter((stop) => callsAt(stop.node, side).size).map((stop) => ({
+    kind: "circleMarker", points: data.points[stop.node], style: SERVED, text: () => data.names[stop.node], target: { stop },
+  }));
+
+  const shapesOf = (view, metresPerPixel) => [
     ...(shows("zones") ? zoneShapes(view) : []),
     ...(shows("service") ? serviceShapes(view) : []),
+    ...(showsStops(metresPerPixel) ? servedShapes(view === "before" ? view : "after") : []),
     ...(shows("lost") && view !== "before" ? lostShapes() : []),
-  ];
+  ].map((shape) => ({ ...shape, style: scaled(shape.style, metresPerPixel) }));
 
-  // A line as it will be, over the line as it was.
-  function lineShapes({ before, after, change }) {
-    const path = (line, style) => (line?.stops ?? []).map((calls) => ({ kind: "polyline", points: pathOf(calls), style }));
-    return [
-      ...[before, after].flatMap((line) => path(line, { color: "white", weight: 11 })),
-      ...(["rerouted", "dropped"].includes(change) ? path(before, { color: FORMER, weight: 7 }) : []),
-      ...path(after, { color: CHOSEN, weight: 4 }),
-    ];
-  }
-
-  // Names of the busiest stops that people know, as many as fit on a map of this size without touching; `pixelOf` places a point on it.
   const byImportance = stops.filter((stop) => stop.name && !stop.metres_to_service_before).sort((a, b) =>
     b.boardings_before + b.boardings_after + b.buses_an_hour_before - a.boardings_before - a.boardings_after - a.buses_an_hour_before);
-  function placeNames(pixelOf, width, height) {
-    const placed = [];
+  // Names of the busiest stops, as many as fit on a map of this size. They keep clear of each other, and of the labels
+  // among the `marked` shapes. `pixelOf` places a point on the map.
+  function placeNames(pixelOf, width, height, marked) {
+    const labels = marked.filter((shape) => shape.label).map(({ label, points }) => ({ text: label, half: 4.3 * label.length, ...pixelOf(points) }));
+    const placed = [...labels];
     for (const { name, node } of shows("names") ? byImportance : []) {
       const { x, y } = pixelOf(data.points[node]);
-      const text = name.length > 28 ? `${name.slice(0, 27).trimEnd()}…` : name, half = 4.3 * text.length;
+      const text = shortened(name), half = 4.3 * text.length;
       if (x < half || x > width - half || y < 24 || y > height - 40) continue;
       const clashes = (other) => other.text === text || (Math.abs(other.x - x) < other.half + half + 36 && Math.abs(other.y - y) < 70);
       if (!placed.some(clashes)) placed.push({ text, half, x, y, point: data.points[node] });
     }
-    return placed;
+    return placed.slice(labels.length);
   }
 
   function legendsOf(view, metresPerPixel) {
@@ -205,11 +156,18 @@ function makeScene(data, shows) {
         ...(lines.some((line) => line.fixed) ? [[TRACKS, "rail and other fixed lines"]] : []),
       ]));
     }
-    if (shows("lost") && view !== "before" && stops.some(isLost)) {
-      legends.push(legendOf("Stops that lose their bus", [[STRANDED, "no service within 400 m"], [BYPASSED, "other service within 400 m"]]));
-    }
+    const lost = shows("lost") && view !== "before" && stops.some(isLost), near = `within ${data.nearbyMetres} m`;
+    const dots = [
+      ...(showsStops(metresPerPixel) ? [[SERVED, "served"]] : []),
+      ...(lost ? [[STRANDED, `lost, no service ${near}`], [BYPASSED, `lost, other service ${near}`]] : []),
+    ];
+    if (dots.length) legends.push(legendOf("Stops", dots));
     return legends;
   }
 
-  return { data, shows, zones, stops, lines, streets: [...streets.values()], shapesOf, lineShapes, legendsOf, placeNames };
+  // What changed; if nothing did, the buses, or else the whole city.
+  const opening = [streets.filter((street) => changeOf(street, BUSES)), streets]
+    .map((some) => some.flatMap((street) => street.points)).find((points) => points.length) ?? data.points;
+
+  return { shapesOf, legendsOf, placeNames, opening };
 }
