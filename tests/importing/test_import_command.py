@@ -6,6 +6,7 @@ import pytest
 from small_feeds import degrees, tables, write_feed
 from typer.testing import CliRunner
 
+import tndp
 from tndp.cli import app
 from tndp.errors import TndpError
 from tndp.io.native.config_file import load_config
@@ -50,6 +51,17 @@ def test_the_config_fits_the_city_and_an_edited_one_stays(run, tmp_path):
     (tmp_path / "São Luís.yaml").write_text("lines: [7]\n")
     assert "Left São Luís.yaml as it is" in run()
     assert (tmp_path / "São Luís.yaml").read_text() == "lines: [7]\n"
+
+
+def test_a_rural_import_raises_the_cut_off_and_says_so(run, tmp_path):
+    write_feed(tmp_path / "feed.zip", tables("A 7:00, B 7:50, C 8:40", "C 7:00, B 7:50, A 8:40"))
+    output = run("--zones", "zones.csv", "--gravity", "50", "--window", "07:00-09:00")
+    # A bus every two hours: the longest trip is an hour's wait and 100 minutes on board.
+    config, city = load_config(tmp_path / "São Luís.yaml"), read_instance(tmp_path / "São Luís")
+    found = tndp.compare(city, city.existing, config=config).before
+    assert found.evaluation.terms.unsatisfied == 0
+    assert config.model.unsatisfied_penalty == 170
+    assert "raises the cut-off" in output and "design 'São Luís' --config 'São Luís.yaml'" in output
 
 
 @pytest.mark.parametrize(

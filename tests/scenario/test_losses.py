@@ -5,10 +5,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import yaml
 from redesign.towns import town as grid_town
 from report.report_samples import bus, town
 
 import tndp
+from tndp.cities.imported.starter import starter_config
+from tndp.cli.compare import print_findings
 from tndp.demand.microzones import refine
 from tndp.model import People
 from tndp.report.comparison.sentences import findings
@@ -76,6 +79,25 @@ def test_lost_trips_come_first_where_most_were_past_the_cut_off():
     assert first.startswith("50% of the trips that could be made are lost") and "84% of all trips" in first
     before, after = found.before.evaluation.terms, found.after.evaluation.terms
     assert found.losses.trips == pytest.approx(after.unsatisfied - before.unsatisfied, rel=1e-4)
+
+
+def test_an_import_of_the_rural_city_would_leave_few_trips_past_the_cut_off():
+    city = tndp.load_instance(RURAL / "city")
+    minutes = yaml.safe_load(starter_config(city, RURAL))["model"]["unsatisfied_penalty"]
+
+    def served(cut_off):
+        config = tndp.Config(model={"unsatisfied_penalty": cut_off})
+        terms = tndp.compare(city, city.existing, config=config).before.evaluation.terms
+        return terms.trips - terms.unsatisfied
+
+    assert served(minutes - 10) < 0.95 * served(600) <= served(minutes)
+    assert "unsatisfied_penalty" not in starter_config(town(), RURAL)
+
+
+def test_alerts_open_the_terminal_s_report(capsys):
+    found = replace(tndp.compare(town(), []), alerts=("One guard holds this design back.",))
+    print_findings(found, [], Path("out"))
+    assert capsys.readouterr().out.startswith("Read this first\n  One guard holds this design back.\nBefore:")
 
 
 def test_the_second_score_is_that_of_the_refined_city(monkeypatch):

@@ -63,16 +63,20 @@ def write_import(
     with output.writing() as scratch:
         write_instance(instance, scratch)
     print(*said, f"Wrote {out}: {size}.", sep="\n")
+    needed = ""
     if os.path.lexists(config):
         print(f"Left {config} as it is; remove it and import again for a fresh one.")
     else:
         write_text(config, settings)
+        if cut_off := yaml.safe_load(settings)["model"].get("unsatisfied_penalty"):
+            needed = f" --config {_as_typed(config)}"
+            print(f"Trips here are long, so {config} raises the cut-off to {cut_off} minutes. Add{needed}.")
     if not len(instance.demand.trips):
         return
     if instance.existing:
         print(f"Your own costs and limits go in {config}; add --config {_as_typed(config)} to use them.")
         results = folder.with_name(f"{folder.name}-design")
-        print(f"Next: tndp design {_as_typed(folder)} --out {_as_typed(results)}")
+        print(f"Next: tndp design {_as_typed(folder)}{needed} --out {_as_typed(results)}")
     else:
         # With no buses today there is no budget to design for.
         print(f"Next: tndp run --config {_as_typed(config)}")

@@ -10,6 +10,7 @@ import yaml
 from scipy.sparse.csgraph import dijkstra
 
 from tndp.errors import TndpError
+from tndp.measures.evaluator import HORIZON_MINUTES, Evaluator
 from tndp.model import Instance
 from tndp.model.config import Config, ModelSettings, RouteSettings
 from tndp.network.geometry.paths import graph_of
@@ -18,6 +19,8 @@ _EVALUATIONS = 10_000
 # For a city with no buses: the zones per line, the least trips per line, and the most lines.
 _ZONES_A_LINE, _TRIPS_A_LINE, _MOST_LINES = 3, 100, 60
 _FEW_NODES = 100
+# The cut-off must leave this share of the trips that today's network can carry within it.
+_WITHIN_CUT_OFF = 0.95
 _HEADER = """\
 # Settings for this city. The limits follow today's buses or streets; the costs are tndp's defaults.
 # `tndp design --config` reads `model` and `design`. The other keys, and the limits on frequency, are
@@ -29,7 +32,7 @@ _HEADER = """\
 def starter_config(instance: Instance, folder: Path) -> str:
     """YAML for `--config`. `folder` is where the instance is, as the config will name it."""
     name = "".join(c if c.isalnum() or c in "_-." else "_" for c in folder.name).lstrip("-.") or "city"
-    limits = _limits(instance) if instance.existing else _limits_by_streets(instance)
+    limits = _limits(instance) | _cut_off(instance) if instance.existing else _limits_by_streets(instance)
     settings = {
         "name": name,
         "city": {"source": "folder", "path": folder.as_posix()},
@@ -59,6 +62,22 @@ def _limits(instance: Instance) -> dict[str, float]:
         "min_length": math.floor(min(usual.min_length, float(np.median(lengths)) / 2)),
         "max_length": math.ceil(float(np.quantile(lengths, 0.95)) + 1),
     }
+
+
+def _cut_off(instance: Instance) -> dict[str, float]:
+    """A higher cut-off where trips are long or buses rare. Past it, no plan changes what a trip costs."""
+    if not instance.demand.trips.any():
+        return {}
+    try:
+        evaluator = Evaluator(instance, ModelSettings(unsatisfied_penalty=HORIZON_MINUTES))
+        costs, trips = evaluator.trip_costs(evaluator.hyperpaths(instance.existing)), evaluator.trips.riders
+    except TndpError:  # The city is too large to assign, which `check` will say.
+        return {}
+    made = (trips > 0) & (costs < HORIZON_MINUTES)
+    # A trip that costs just the cut-off is past it.
+    trips_by_tens = np.bincount((costs[made] // 10 + 1).astype(int), trips[made], minlength=1).cumsum()
+    minutes = 10 * int(np.searchsorted(trips_by_tens, _WITHIN_CUT_OFF * trips_by_tens[-1]))
+    return {"unsatisfied_penalty": minutes} if minutes > ModelSettings().unsatisfied_penalty else {}
 
 
 def _lines_by_demand(instance: Instance, limits: dict[str, float]) -> int:
