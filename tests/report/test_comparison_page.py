@@ -3,6 +3,7 @@
 import json
 import re
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -79,6 +80,13 @@ def test_a_reader_finds_who_loses(open_comparison, width, geographic):
     assert column(page, "line") == ["North", "South", "Train (rail)"]
     page.click("#line-table tbody button:text('South')")
     assert "Dropped" in page.inner_text("#profile")
+
+
+def test_a_rural_page_opens_with_the_trips_that_are_lost(open_page, tmp_path):
+    rural = Path(__file__).parents[1] / "scenario/cases/rural"
+    tndp.compare(tndp.load_instance(rural / "city"), rural / "halve.csv", out=tmp_path)
+    first = open_page(tmp_path / "comparison.html", PHONE).locator("main li").first.inner_text()
+    assert re.match(r"50%\sof served trips lost.*84% of all trips were past", first, re.DOTALL)
 
 
 def test_names_stay_text(open_comparison):

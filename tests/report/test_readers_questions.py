@@ -129,9 +129,9 @@ def test_a_resident_learns_what_to_take_instead(page):
 
     choose(page, "venezia")
     assert [each.split("\n") for each in page.locator("#profile section").all_inner_texts()] == [
-        ["Lines that stay", "Line 640 every 12 min (was every 15 min), to Argentina or Termini"],
-        ["New here", "Line N1 every 6 min, to Nomentana"],
         ["Gone from here", "Line 64 is dropped"],
+        ["New here", "Line N1 every 6 min, to Nomentana"],
+        ["Lines that stay", "Line 640 every 12 min (was every 15 min), to Argentina or Termini"],
     ]
 
 

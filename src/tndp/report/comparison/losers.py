@@ -99,9 +99,11 @@ def _residents(comparison: Comparison) -> Finding | None:
 
 
 def _lines(comparison: Comparison) -> Finding | None:
-    cut, had = comparison.losses.lines, len(comparison.before.lines)
+    cut = comparison.losses.lines
     if cut.empty:
         return None
+    # Rail counts only if some is cut, so that the total is the tables' number of bus lines.
+    had = sum(cut.fixed.any() or not line.fixed for line in comparison.before.lines)
     dropped = int((cut.change == "dropped").sum())
     names = [was or name for name, was in zip(cut.line, cut.was, strict=True)]
     if len(cut) == 1:

@@ -59,11 +59,11 @@ function makeDetails(networks, onChoose) {
     });
   }
 
-  // The lines that stay, are new and are gone, apart. `items(rows, side)` describes some.
+  // What changes comes first, as a busy stop has dozens of lines that stay. `items(rows, side)` describes some lines.
   const byFate = (before, after, items) => [
-    ...titled("Lines that stay", items(after.filter((row) => before.includes(row)), "after")),
-    ...titled("New here", items(after.filter((row) => !before.includes(row)), "after")),
     ...titled("Gone from here", items(before.filter((row) => !after.includes(row)), "before")),
+    ...titled("New here", items(after.filter((row) => !before.includes(row)), "after")),
+    ...titled("Lines that stay", items(after.filter((row) => before.includes(row)), "after")),
   ];
 
   function aboutStop(stop) {

@@ -31,7 +31,7 @@ function lineTable({ lines }, onChoose) {
     rows: lines.toSorted((a, b) => b.cut - a.cut || (a.change === "same") - (b.change === "same") || riders(b) - riders(a)),
     columns: [
       linkColumn("Line", (row) => row.line + (row.fixed ? ` (${row.mode})` : ""), "line", onChoose),
-      textColumn("What changes", what, (row) => flagged(what(row), row.cut && row.after && `old route loses ${percent(row.service_lost)}`)),
+      textColumn("What changes", what, (row) => flagged(what(row), row.cut && row.after && `${row.change === "rerouted" ? "old route " : ""}loses ${percent(row.service_lost)}`)),
       pairColumn("Minutes between buses", "headway", tenths),
       pairColumn("Buses", "buses"),
       pairColumn("Boardings an hour", "boardings"),
@@ -42,7 +42,7 @@ function lineTable({ lines }, onChoose) {
 }
 
 function zoneTable({ zones }, onChoose) {
-  const percentChange = (zone) => Math.round(1000 * (zone.minutes_after / zone.minutes_before - 1)) / 10 || 0;
+  const percentChange = (zone) => 100 * (zone.minutes_after / zone.minutes_before - 1) || 0;
   const rank = (zone) => [1, -1, 0].indexOf(Math.sign(percentChange(zone)));
   const change = numberColumn("Change", percentChange, (value) => `${withSign(value)}%`);
   return {
