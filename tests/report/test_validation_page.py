@@ -62,7 +62,9 @@ def test_a_feed_and_counts_are_enough_to_validate_and_compare(run, open_page):
     status, said = run("compare town idea.csv --out idea")
     assert status == 0 and "only an estimate" in said
     assert pd.read_csv("idea/line_changes.csv").forecast_before.tolist() == pytest.approx([30, 12])
-    assert "only an estimate" in open_page(Path("idea/comparison.html").resolve()).inner_text("#findings")
+    page = open_page(Path("idea/comparison.html").resolve())
+    assert "only an estimate" in page.inner_text("#findings")
+    assert "30 → 30\t+" in page.inner_text("#line-table")
 
 
 def test_counts_on_a_line_that_is_slower_than_walking_cannot_be_fitted(run):

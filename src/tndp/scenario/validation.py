@@ -39,6 +39,7 @@ class Validation:
     """
 
     instance: Instance
+    config: Config
     network: str
     routes: pd.DataFrame
     stops: pd.DataFrame
@@ -124,6 +125,7 @@ def validate(scenario: Scenario, counts: Counts, plan: Alternative | None = None
     stops.insert(1, "name", [names[node] for node in nodes])
     return Validation(
         instance=replace(city, lines=lines),
+        config=scenario.config,
         network=network.name,
         routes=routes.sort_values("counted", ascending=False, kind="stable").reset_index(names="route"),
         stops=stops,
@@ -134,7 +136,8 @@ def validate(scenario: Scenario, counts: Counts, plan: Alternative | None = None
 
 
 def _same(counts: Counts, others: Counts) -> bool:
-    """But for the rounding of the file that keeps them."""
+    """Whether the boardings are, but for the rounding of the file that keeps them."""
+    counts, others = (each.select(each.kind == BOARDINGS) for each in (counts, others))
     return len(counts) == len(others) and np.allclose(
         np.sort(counts.riders), np.sort(others.riders), atol=0.01
     )

@@ -1,7 +1,6 @@
 // Plots of modelled against counted riders, as SVG.
 
 const label = (x, y, anchor, text, more = {}) => svg("text", { x, y, "text-anchor": anchor, ...more }, text);
-const brief = (name) => (name.length > 28 ? `${name.slice(0, 27).trimEnd()}…` : name);
 const riders = (value) => (value === null ? "none" : number(value, value < 100 ? 1 : 0));
 
 // A round number at or above `value`.
@@ -39,7 +38,7 @@ function scatterPlot(points, yTitle, named) {
   }
   for (const point of taken) {
     const side = x(point.x) > left + 0.8 * size ? -1 : 1;
-    plot.append(label(x(point.x) + 7 * side, y(point.y) + 4, side > 0 ? "start" : "end", brief(point.name), { class: "name" }));
+    plot.append(label(x(point.x) + 7 * side, y(point.y) + 4, side > 0 ? "start" : "end", shortened(point.name), { class: "name" }));
   }
   return plot;
 }
@@ -62,7 +61,7 @@ function profilePlot(title, names, counts, model, most) {
     ...names.map((name, at) =>
       svg("rect", column(at, { class: "column", y: top, height }), svg("title", {}, `${name}: ${riders(model[at])}, against ${riders(counts[at])} counted`)),
     ),
-    label(left, top + height + 16, "start", brief(names[0])),
-    label(left + width, top + height + 16, "end", brief(names.at(-1))),
+    label(left, top + height + 16, "start", shortened(names[0])),
+    label(left + width, top + height + 16, "end", shortened(names.at(-1))),
   );
 }

@@ -171,7 +171,7 @@ function makeDetails(networks, onChoose) {
         html("h4", {}, "Before → after"),
         paragraph(`Minutes between departures: ${beforeAndAfter(row, "headway", tenths)}`),
         ...(row.fixed ? [] : [paragraph(`Buses: ${beforeAndAfter(row, "buses")}`)]),
-        paragraph(`Boardings an hour: ${beforeAndAfter(row, "boardings")}`),
+        paragraph(`Boardings an hour${row.on_counts ? ", from counts" : ""}: ${beforeAndAfter(row, "on_counts" in row ? "forecast" : "boardings")}`),
       ],
     };
   }

@@ -4,8 +4,8 @@ const LINE_CHANGES = {
   new: "new", dropped: "dropped", rerouted: "rerouted", "new headway": "more or less often", retimed: "quicker or slower", same: "unchanged",
 };
 
-const withSign = (value) => value.toLocaleString("en", {
-  minimumFractionDigits: 1, maximumFractionDigits: 1, signDisplay: "exceptZero",
+const withSign = (value, digits = 1) => value.toLocaleString("en", {
+  minimumFractionDigits: digits, maximumFractionDigits: digits, signDisplay: "exceptZero",
 }).replace("-", "−");
 const riders = (row) => Math.max(row.boardings_before ?? 0, row.boardings_after ?? 0);
 const linkColumn = (title, text, kind, onChoose) =>
@@ -16,6 +16,14 @@ function tally(rows, phrases) {
   const counts = Object.entries(phrases).map(([change, phrase]) => [rows.filter((row) => row.change === change).length, phrase]);
   const text = counts.filter(([count]) => count).map(([count, phrase]) => `${phrase}: ${number(count)}`).join("; ");
   return text && `${capital(text)}.`;
+}
+
+function forecastColumns() {
+  const forecast = pairColumn("Boardings an hour, from counts", "forecast");
+  return [
+    { ...forecast, cell: (row) => flagged(forecast.cell(row), !row.on_counts && "modelled only") },
+    numberColumn("Won or lost besides, estimate", (row) => row.induced_estimate, (value) => withSign(value, 0)),
+  ];
 }
 
 function lineTable({ lines }, onChoose) {
@@ -34,7 +42,7 @@ function lineTable({ lines }, onChoose) {
       textColumn("What changes", what, (row) => flagged(what(row), row.cut && row.after && `${row.change === "rerouted" ? "old route " : ""}loses ${percent(row.service_lost)}`)),
       pairColumn("Minutes between buses", "headway", tenths),
       pairColumn("Buses", "buses"),
-      pairColumn("Boardings an hour", "boardings"),
+      ...(lines.some((row) => "on_counts" in row) ? forecastColumns() : [pairColumn("Boardings an hour", "boardings")]),
       pairColumn("Peak load an hour", "peak_load"),
       { ...load, cell: (row) => flagged(load.cell(row), row.overloaded && "overloaded") },
     ],

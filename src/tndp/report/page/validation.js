@@ -15,8 +15,15 @@ function showScatters() {
 }
 
 function drawMap() {
-  const map = L.map("map", { preferCanvas: true, attributionControl: false, zoomSnap: 0.25 });
+  const map = L.map("map", { preferCanvas: true, zoomSnap: 0.25 });
   map.fitBounds(data.stops.map((stop) => data.points[stop.node]), { padding: [20, 20], maxZoom: 16 });
+  map.attributionControl.setPrefix(false);
+  const note = document.getElementById("base-note");
+  const switchBaseMap = makeBaseMap(map, data.baseMap, () => (note.textContent = "The base map did not load."));
+  document.getElementById("show-base")?.addEventListener("change", (event) => {
+    note.textContent = "";
+    switchBaseMap(event.target.checked);
+  });
   L.control.scale({ imperial: false }).addTo(map);
   L.polyline(data.paths, { color: "#c4c9cf", weight: 1, interactive: false }).addTo(map);
   const size = (stop) => Math.abs(stop.modelled - stop.counted);
@@ -52,7 +59,7 @@ if (data.routes[0] && "forecast" in data.routes[0]) estimate.value = "forecast";
 estimate.addEventListener("change", showScatters);
 showScatters();
 if (routeChoice) {
-  const routes = [...new Set(data.profiles.map((profile) => profile.route))].sort(new Intl.Collator("en", { numeric: true }).compare);
+  const routes = [...new Set(data.profiles.map((profile) => profile.route))].sort(collator.compare);
   routeChoice.append(...routes.map((route) => html("option", { value: route }, route)));
   routeChoice.value = data.routes.find((row) => routes.includes(row.route))?.route ?? routes[0];
   routeChoice.addEventListener("change", showProfiles);

@@ -40,7 +40,7 @@ def write_validation(found: Validation, folder: Path) -> None:
         folder / PAGE,
         "validation.html",
         styles=("comparison.css", "validation.css"),
-        scripts=("elements.js", "charts.js", "validation.js"),
+        scripts=("elements.js", "basemap.js", "charts.js", "validation.js"),
         data=finite(_page_data(found)),
         found=found,
         verdict=verdict(found),
@@ -69,6 +69,7 @@ def _page_data(found: Validation) -> dict[str, Any]:
     ways = sorted({run.stops for line in city.lines for run in line.directions})
     return {
         "labels": LABELS,
+        "baseMap": found.config.comparison.model_dump(),
         "names": stop_names(city.nodes),
         "points": (city.nodes.coordinates[:, ::-1] / scale).round(5).tolist(),
         "paths": [(polyline(city, stops)[:, ::-1] / scale).round(5).tolist() for stops in ways],
