@@ -1,4 +1,4 @@
-"""The commands of docs/your-city.md as they stand, on the public data, with the searches cut short."""
+"""The commands of docs/your-city.md as they stand, on the public data, with fit and searches cut short."""
 
 import json
 import re
@@ -7,6 +7,9 @@ from pathlib import Path
 
 import pytest
 from command_line import run_tndp
+
+from tndp.cities.seattle.feed import write_feed
+from tndp.cities.seattle.tables import write_counts
 
 GUIDE = (Path(__file__).parents[1] / "docs/your-city.md").read_text(encoding="utf-8")
 FIGURES = ("trip_minutes", "bus_hours", "vehicle_km", "buses")
@@ -26,6 +29,10 @@ def test_each_question_gets_its_answer(data, tmp_path, monkeypatch, capsys):
     for file in (*(data / "porto_alegre").iterdir(), *(data / "sao_paulo").iterdir()):
         Path(file.name).symlink_to(file)
     Path("idea.csv").write_text(blocks("csv")[0], encoding="utf-8")
+    counts = data / "seattle/counts_spring_2024.csv"
+    write_feed(counts, data / "seattle/stops_spring_2024.txt", Path("spring.zip"))
+    write_counts(counts, "MID", Path("spring.csv"))
+    Path("seattle.yaml").write_text("fit: {rounds: 3, folds: 2}")
     printed = ""
     script = (
         "".join(blocks("sh")).replace("\\\n", "") + "tndp compare poa design.zip --config poa.yaml -o back"
@@ -36,6 +43,10 @@ def test_each_question_gets_its_answer(data, tmp_path, monkeypatch, capsys):
         assert (program, status) == ("tndp", 0), text
         printed += text
     assert all(sentence in printed for sentence in blocks("text")[0].splitlines())
+
+    checked = json.loads(Path("seattle-checked/validation.json").read_text(encoding="utf-8"))
+    assert checked["routes"]["n"] == checked["left_out"]["routes"]["n"] == 106
+    assert checked["routes"]["rmse_percent"] < checked["bus_trips"]["routes"]["rmse_percent"]
 
     for folder, budget in (("poa-design", 1), ("poa-cut", 0.9), ("poa-headways", 1), ("poa-few", 1)):
         found = summary(folder)
