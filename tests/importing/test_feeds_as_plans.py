@@ -11,6 +11,7 @@ from small_feeds import CALENDAR, PLACES, degrees, imported, stops, tables, time
 import tndp
 from tndp.api.export import export_plan
 from tndp.cities.imported.travel import TravelSources
+from tndp.io.counts import read_counts
 from tndp.io.native.instance import read_instance, write_instance
 from tndp.io.outputs import Outputs
 from tndp.measures.resources import resources
@@ -36,6 +37,13 @@ def read(tmp_path, town):
         return found, lines, " ".join(found.notes)
 
     return plan
+
+
+def test_counts_on_a_plan_may_name_the_stops_of_its_feed(read, tmp_path):
+    plan, _, _ = read("A 7:00, new 7:02, C 7:09", stops=stops(PLACES | {"new": (1.05, 0)}))
+    (tmp_path / "counts.csv").write_text("route,stop,boardings\n1,A,20\n1,new,10\n")
+    counts = read_counts(tmp_path / "counts.csv", replace(plan.instance, lines=plan.lines))
+    assert [plan.instance.nodes.ids[node] for node in counts.node] == ["A", "B"]
 
 
 def figures(instance, plan):

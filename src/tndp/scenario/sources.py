@@ -41,7 +41,8 @@ def compare_sources(
         else read(against, instance, "another plan")
     )
     # Either plan may add stops. Both are edits to today, and both are scored on the city with all the stops.
-    second = read(plan, replace(first[0].instance, lines=instance.lines), PLAN)
+    grown = replace(first[0].instance, lines=instance.lines, merged_stops=instance.merged_stops)
+    second = read(plan, grown, PLAN)
     if (date or window) and "gtfs" not in (first[0].kind, second[0].kind):
         raise TndpError(
             "A date and a window choose the service of a GTFS feed, and no plan here is one. "

@@ -22,6 +22,7 @@ from tndp.io.gtfs.window import Window, parse_window
 from tndp.io.summary import Summary
 from tndp.model import Instance, Line
 from tndp.model.lines import distinct_names
+from tndp.network.geometry.merging import merged_stops
 from tndp.scenario.plans.feed_stops import add_links, match_stops
 
 _KINDS_OF_DAY = ("weekday",) * 5 + ("Saturday", "Sunday")
@@ -71,6 +72,15 @@ def _like_day(path: Path, instance: Instance) -> dt.date:
     return dt.date.fromordinal(typical_day([trips]) or 1)
 
 
+def _with_stop_ids(city: Instance, stops: pd.DataFrame) -> Instance:
+    """Counts that were made on the plan name its feed's stops, so the new ids become names of their nodes."""
+    new = stops[stops.node.notna() & ~stops.index.isin([stop.id for stop in city.merged_stops])]
+    node = new.node.to_numpy(int)
+    x, y = city.nodes.coordinates[node].T
+    more = merged_stops(new.assign(stop_name="", lon=x, lat=y, node=node), city.nodes)
+    return replace(city, merged_stops=(*city.merged_stops, *more))
+
+
 def _on_nodes(
     timetable: Timetable, window: Window, instance: Instance, summary: Summary, notes: list[str]
 ) -> tuple[Instance, list[Line]]:
@@ -80,6 +90,7 @@ def _on_nodes(
     busy = pd.Series(departures).groupby(stops.station.to_numpy()[calls.stop]).sum().loc[lambda n: n > 0]
     served = stops.loc[busy.index].assign(busy=busy)
     city, node = match_stops(served, instance, timetable.feed.path, notes)
+    city = _with_stop_ids(city, stops.assign(node=stops.station.map(pd.Series(node, served.index))))
     station = pd.Series([f"node:{number:07}" for number in node.tolist()], index=served.index)
     stations = served.set_axis(station.to_numpy()).assign(station=station.to_numpy())
     if city.nodes.geographic:
