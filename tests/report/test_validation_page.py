@@ -67,6 +67,13 @@ def test_a_feed_and_counts_are_enough_to_validate_and_compare(run, open_page):
     assert "30 → 30\t+" in page.inner_text("#line-table")
 
 
+def test_an_instance_fitted_to_counts_by_route_alone_opens_again(run):
+    Path("routes.csv").write_text("route,boardings,alightings\n<b>1,60,0\n=2,24,0\n")
+    assert run("import gtfs feed.zip --counts routes.csv --out town")[0] == 0
+    found = json.loads(run("validate town --counts routes.csv --json")[1])
+    assert found["stops"]["n"] == 0 and found["routes"]["total_ratio"] == pytest.approx(1, abs=0.02)
+
+
 def test_counts_on_a_line_that_is_slower_than_walking_cannot_be_fitted(run):
     Path("town.yaml").write_text("model: {wait_weight: 50}")
     status, said = run("import gtfs feed.zip --counts counts.csv --out town")

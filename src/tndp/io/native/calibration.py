@@ -43,12 +43,14 @@ def read_calibration(
 def _read_counts(path: Path, nodes: Nodes, findings: Findings) -> Counts:
     table = read_table(path, _COUNT_COLUMNS, findings=findings)
     kinds = {kind: number for number, kind in enumerate(KINDS)}
+    # To the table, a position below 0 is an unknown id.
+    node = table.positions("node", nodes.index | {"": len(nodes.ids)}, "node", "nodes.csv")
     return Counts(
         table.positions("kind", kinds, "kind", "this file's").astype(np.int8),
         table.numbers("riders"),
         np.array(table.text("route"), str),
         np.array(table.text("direction"), str),
-        table.positions("node", nodes.index | {"": ANY_NODE}, "node", "nodes.csv"),
+        np.where(node < len(nodes.ids), node, ANY_NODE),
     )
 
 
