@@ -69,6 +69,8 @@ def read(town, tmp_path):
             },
             "",
         ),
+        ("route,ons,offs | 1,8,0 | 2,4,4", {"b 1//": 4, "b 2//": 2, "a 2//": 2}, "all 0 on route '1'"),
+        ("stop,ons,offs | A,8,0", {"b //A": 4}, "all 0, so"),
         ("Stop ID,Ons | C,4 | C2,6 | Stop A,2", {"b //C": 5, "b //A": 1}, ""),
         ("Line,Riders | 01,30 | s,10 | Total,40", {"b 1//": 15, "b 2//": 5}, ""),
         (

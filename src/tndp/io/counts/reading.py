@@ -127,6 +127,10 @@ def _day_shares(rows: pd.DataFrame) -> pd.Series:
 
 def _observations(rows: pd.DataFrame, notes: list[str]) -> Counts:
     values = rows[list(KINDS)].mul(rows.share, axis=0)
+    if (zeros := _no_alightings(rows)).any():
+        routes = some(list(dict.fromkeys(filter(None, rows.route[zeros]))))
+        notes.append(f"Alightings are all 0{routes and ' on route '}{routes}, so are taken as not counted.")
+        values.loc[zeros, "alightings"] = np.nan
     values["load"] = values.load.where(rows.route.ne(ANY) & rows.node.ne(ANY_NODE))
     if values.load.sum() < values.boardings[values.load.notna()].sum() / 1.5:
         notes.append(
@@ -145,6 +149,14 @@ def _observations(rows: pd.DataFrame, notes: list[str]) -> Counts:
         found.direction.to_numpy(str),
         found.node.to_numpy(np.int32),
     )
+
+
+def _no_alightings(rows: pd.DataFrame) -> pd.Series:
+    """Fareboxes see only boardings, and their reports say 0 for the rest. At a stop or two, 0 may be true."""
+    own = rows.groupby("route")
+    whole = rows.node.eq(ANY_NODE) | (own.node.transform("nunique") > 2) | (rows.alightings.sum() == 0)
+    empty = own.alightings.transform("sum").eq(0) & own.boardings.transform("sum").gt(0)
+    return rows.alightings.notna() & empty & whole
 
 
 def _check_size(counts: Counts, instance: Instance, model: ModelSettings, path: Path) -> tuple[str, ...]:

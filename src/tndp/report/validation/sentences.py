@@ -63,6 +63,8 @@ def verdict(found: Validation) -> list[str]:
             said.append(
                 f"The test is on routes that a fit left out: there the RMSE is {error['left_out']:.0f}%."
             )
+            if error["left_out"] >= error["bus_trips"]:
+                said.append("That is no better than the guess, so do not rely on the riders of a new line.")
     elif error["modelled"] >= error["bus_trips"]:
         said.append("The model is no better than that guess, so do not rely on a design made with it.")
     if not 0.5 < (total := figures["modelled"].total_ratio or 0) < 2:
