@@ -29,7 +29,7 @@ rule refine_instance:
         runtime=runtime,
     params:
         code=code("refine_instance"),
-        source=SETTINGS.city.path or INSTANCE,
+        source=lambda wildcards, input: SETTINGS.city.path or os.path.dirname(input.instance[0]),
     script:
         "../scripts/refine_instance.py"
 

@@ -57,13 +57,13 @@ def _least_budget(series: Series) -> str:
     if least is None:
         found = "With crowding counted, no budget tried is shown to match today's trips."
     else:
-        costs = [
-            "more trips unsatisfied"
-            * (least["crowded_unsatisfied"] > series.today[0]["crowded_unsatisfied"] + 0.5),
-            "more overload than today" * least["overloaded"],
-            "a standard broken" * bool(least["standards_broken"]),
-        ]
-        price = f", with {' and '.join(filter(None, costs))}" if any(costs) else ""
+        costs = {
+            "more trips unsatisfied": least["crowded_unsatisfied"]
+            > series.today[0]["crowded_unsatisfied"] + 0.5,
+            "more overload than today": least["overloaded"],
+            "a standard broken": least["standards_broken"],
+        }
+        price = f", with {' and '.join(filter(costs.get, costs))}" if any(costs.values()) else ""
         found = (
             "With crowding counted, the least budget tried that matches today's trips is "
             f"{_share(least['budget'])}{price}."
@@ -92,7 +92,7 @@ def _draw(rows: list[Row], today: list[Row], title: str, notes: list[str], path:
             axes.annotate(label, spot, (5, 5), textcoords="offset points", size=8, color=INK)
         axes.legend(loc="lower left", frameon=True, fontsize=8)
         axes.margins(0.15, 0.2)
-        axes.xaxis.set_major_formatter(PercentFormatter(1, 0))
+        axes.set_xticks([*budgets, 1], list(map(_share, [*budgets, 1])))
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         axes.set(
             title=title,

@@ -42,7 +42,7 @@ class Series:
         found = {x: json.loads((folders[x] / SUMMARY).read_bytes()) for x in folders if x not in self.missing}
         self.rows = [{key: name} | _row(summary) for name, summary in found.items()]
         some: Row = next(iter(found.values()), {})
-        unchanged = {"after": some.get("before"), "stops_kept": 1.0, "worst_zone": 1.0, "standards": {}}
+        unchanged: Row = {"after": some.get("before"), "stops_kept": 1.0, "worst_zone": 1.0, "standards": {}}
         self.today = [{key: "today"} | _row(some | unchanged)] if some else []
         self.city = some.get("city")
         self.demand_note = f"The demand is {some['demand']}." if some.get("demand") else ""
