@@ -43,7 +43,7 @@ class Series:
         self.rows = [{key: name} | _row(summary) for name, summary in found.items()]
         some: Row = next(iter(found.values()), {})
         unchanged: Row = {"after": some.get("before"), "stops_kept": 1.0, "worst_zone": 1.0, "standards": {}}
-        self.today = [{key: "today"} | _row(some | unchanged)] if some else []
+        self.today: list[Row] = [{key: "today"} | _row(some | unchanged)] if some else []
         self.city = some.get("city")
         self.demand_note = f"The demand is {some['demand']}." if some.get("demand") else ""
 
