@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from tndp.cli.city import read_city
-from tndp.cli.options import Force
+from tndp.cli.options import FeedDate, FeedWindow, Force
 from tndp.errors import TndpError
 
 if TYPE_CHECKING:
@@ -30,12 +30,8 @@ def compare(
     crowding: Annotated[
         bool, typer.Option("--crowding", help="Also assign with full buses: does the gain survive?")
     ] = False,
-    date: Annotated[
-        str | None, typer.Option(help="A feed's day of service, as 2019-05-15.", show_default="the import's")
-    ] = None,
-    window: Annotated[
-        str | None, typer.Option(help="A feed's hours, as 07:00-09:00.", show_default="the import's")
-    ] = None,
+    date: FeedDate = None,
+    window: FeedWindow = None,
     geopackage: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write the tables as one GeoPackage.")
     ] = None,

@@ -9,14 +9,16 @@ from typing import Annotated
 
 import typer
 
-from tndp.cli.city import read_city
-from tndp.cli.options import Force
+from tndp.cli.city import read_city, with_plan
+from tndp.cli.options import FeedDate, FeedWindow, Force
 
 
 def evaluate(
     context: typer.Context,
     instance: Annotated[Path, typer.Argument(help="The instance folder.")],
-    lines: Annotated[Path | None, typer.Option(help="Score these lines, not the existing network.")] = None,
+    lines: Annotated[
+        Path | None, typer.Option(help="A plan to score: a lines.csv, a table of edits or a feed.")
+    ] = None,
     config: Annotated[Path | None, typer.Option(help="A config file with the keys to change.")] = None,
     keep_frequencies: Annotated[
         bool,
@@ -31,6 +33,8 @@ def evaluate(
         Path | None, typer.Option(help="Write the weighted minutes between all zones to a .csv or .omx file.")
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    date: FeedDate = None,
+    window: FeedWindow = None,
     force: Force = False,
 ) -> None:
     """Score a bus network: the objective and each of its terms, for one hour."""
@@ -45,7 +49,7 @@ def evaluate(
         outputs = context.with_resource(Outputs("evaluate", [instance, lines, config], force=force))
         skims_file = outputs.file(skims)
     model, city = tndp.load_config(config).model, read_city(instance)
-    city, plan = city._with_plan(tndp.load_plan(lines, city) if lines else city.existing)
+    city, plan = with_plan(city, lines, date, window)
     evaluator = Evaluator(city, model)
     evaluation = evaluator.evaluate(plan, keep_frequencies=keep_frequencies)
     crowded = assign_crowded(evaluator, evaluation.lines) if crowding else None

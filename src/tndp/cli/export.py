@@ -5,15 +5,15 @@ from typing import Annotated
 
 import typer
 
-from tndp.cli.city import read_city
-from tndp.cli.options import Force
+from tndp.cli.city import read_city, with_plan
+from tndp.cli.options import FeedDate, FeedWindow, Force
 from tndp.errors import TndpError
 
 
 def export(
     instance: Annotated[Path, typer.Argument(help="The instance folder.")],
     lines: Annotated[
-        Path | None, typer.Option(help="A plan's lines.csv, in place of the existing buses.")
+        Path | None, typer.Option(help="A plan to write: a lines.csv, a table of edits or a feed.")
     ] = None,
     config: Annotated[
         Path | None, typer.Option(help="The settings with which to work out the loads.")
@@ -24,12 +24,13 @@ def export(
     centre: Annotated[
         tuple[float, float] | None, typer.Option(metavar="LON LAT", help="Where to put a city given in x,y.")
     ] = None,
+    date: FeedDate = None,
+    window: FeedWindow = None,
     force: Force = False,
 ) -> None:
     """Write a network, at its own frequencies and with the fixed lines, as GeoJSON, GTFS or both."""
     from tndp.api.export import export_plan
     from tndp.io.native.config_file import load_config
-    from tndp.io.native.lines import read_lines
     from tndp.io.outputs import Outputs
 
     targets = [path for path in (geojson, gtfs) if path]
@@ -40,7 +41,7 @@ def export(
             "--geojson and --gtfs each need a file of their own, such as plan.geojson and plan.zip."
         )
     model, city = load_config(config).model, read_city(instance)
-    city, plan = city._with_plan(read_lines(lines, city) if lines else city.existing)
+    city, plan = with_plan(city, lines, date, window)
     if not plan and not city.fixed_lines:
         raise TndpError(f"{lines or instance} has no lines to export. Give a plan with --lines FILE.")
     with Outputs("export", [instance, lines, config], force=force) as outputs:

@@ -15,3 +15,9 @@ CountsHours = Annotated[
 Force = Annotated[
     bool, typer.Option("--force", help="Replace files that this command did not write, or that were edited.")
 ]
+FeedDate = Annotated[
+    str | None, typer.Option(help="A feed's day of service, as 2019-05-15.", show_default="the import's")
+]
+FeedWindow = Annotated[
+    str | None, typer.Option(help="A feed's hours, as 07:00-09:00.", show_default="the import's")
+]

@@ -10,6 +10,7 @@ from tndp.model.instance import (
     Microzones,
     Nodes,
     People,
+    RoutePart,
     Zones,
     route_along,
 )
@@ -28,6 +29,7 @@ __all__ = [
     "Nodes",
     "People",
     "Plan",
+    "RoutePart",
     "Zones",
     "plan_key",
     "route_along",

@@ -130,6 +130,20 @@ class MergedStop(NamedTuple):
     node: int
 
 
+class RoutePart(NamedTuple):
+    """The `route` of a `feed` that a direction of one of today's lines runs. A through run has several.
+
+    `stops` is the stretch that it runs as that route, or empty for all. `shaped`: shapes gave its length.
+    """
+
+    line: str
+    direction: str
+    route: str
+    feed: str
+    shaped: bool
+    stops: tuple[int, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class People:
     """`population`, `jobs` and any further `counts`, at places within the zones. A `zone` of -1 is none."""
@@ -165,7 +179,7 @@ class Instance:
     warnings: tuple[str, ...] = ()  # Those of the import, which every comparison repeats.
     people: People | None = None
     merged_stops: tuple[MergedStop, ...] = ()
-    # How the import chose its trips; a date only if one was asked for. Another feed is read in the same way.
+    # How the import chose its trips. Another feed is read in the same way.
     date: str = ""
     window: str = ""
     keep_restricted: bool = False
@@ -174,6 +188,8 @@ class Instance:
     microzones: Microzones | None = None
     departures: Departures | None = None
     calibration: Calibration | None = None
+    runs_like: str = ""  # Saturday or Sunday, if `date` is a holiday with that day's service.
+    line_routes: tuple[RoutePart, ...] = ()
 
     @property
     def fixed_lines(self) -> tuple[Line, ...]:

@@ -120,8 +120,13 @@ def distinct_names(names: Iterable[str]) -> list[str]:
     return result
 
 
+def route_name(name: str) -> str:
+    """A line's name without its `~2`."""
+    return re.sub(r"~\d+$", "", name)
+
+
 def routes_of(name: str) -> list[str]:
-    """A line's name without its `~2`, then the routes that it joins if it is `1+14` or `4A/4B`."""
-    whole = re.sub(r"~\d+$", "", name)
+    """Its `route_name`, then the routes that a line joins if it is `1+14` or `4A/4B`."""
+    whole = route_name(name)
     parts = [part for part in re.split(r"[+/]", whole) if part]
     return [whole, *dict.fromkeys(parts)] if len(parts) > 1 else [whole]

@@ -11,9 +11,10 @@ import pandas as pd
 from tndp.measures.resources import resources
 from tndp.model import Line
 from tndp.model.config import ModelSettings
+from tndp.network.changes import route_of
 from tndp.scenario.alternative import Side
 from tndp.scenario.cuts import service_cuts
-from tndp.scenario.matching import LineChange
+from tndp.scenario.matching import LineChange, length_of
 from tndp.scenario.places import stop_names
 
 OVERLOADED = 1.01
@@ -109,6 +110,8 @@ def _describe(change: LineChange, old: Line | None, new: Line | None, names: Seq
     for stops, verb in ((change.added, "added"), (change.dropped, "dropped")):
         if stops:
             parts.append(f"{len(stops)} stop{'s' * (len(stops) > 1)} {verb}")
+    if change.kind == "rerouted" and route_of(old) == route_of(new):
+        parts.append(f"takes other streets: {length_of(new):.1f} km in all, was {length_of(old):.1f}")
     if change.kind == "rerouted" and not parts:
         parts.append("calls at its stops in another order or direction")
     if change.kind != "same" and set(_every(old).split(" and ")) != set(_every(new).split(" and ")):

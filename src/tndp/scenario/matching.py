@@ -16,6 +16,8 @@ _EDITED = re.compile(rf"({re.escape(EDITED)})+(~\d+)?$")
 _LEAST_OVERLAP = 0.5
 # A feed rounds headways and times to the second, which is no change.
 _SAME = 0.005
+# A line on the same stops whose length differs by more takes other streets.
+_SAME_KM = 0.05
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,11 @@ def match_lines(before: Sequence[Line], after: Sequence[Line]) -> list[LineChang
         *(LineChange(a, None, "dropped") for a in old),
         *(LineChange(None, b, "new") for b in new),
     ]
+
+
+def length_of(line: Line) -> float:
+    """Kilometres in all directions."""
+    return sum(direction.length for direction in line.directions)
 
 
 def _stops(line: Line) -> dict[int, None]:
@@ -95,6 +102,8 @@ def _change(a: int, b: int, before: Line, after: Line) -> LineChange:
         old, new = _stops(before), _stops(after)
         added, dropped = (tuple(s for s in one if s not in other) for one, other in ((new, old), (old, new)))
         return LineChange(a, b, "rerouted", added, dropped)
+    if not before.fixed and not math.isclose(length_of(before), length_of(after), abs_tol=_SAME_KM):
+        return LineChange(a, b, "rerouted")
     ways = [sorted(line.directions, key=lambda d: (d.stops, d.frequency)) for line in (before, after)]
     for kind, figure in (("new headway", "frequency"), ("retimed", "duration")):
         values = ([getattr(direction, figure) for direction in way] for way in ways)

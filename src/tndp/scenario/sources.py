@@ -7,12 +7,11 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from tndp.errors import TndpError
 from tndp.model import Instance, Line
 from tndp.model.config import Config
 from tndp.scenario.alternative import Alternative
 from tndp.scenario.comparison import Comparison
-from tndp.scenario.plans import ReadPlan, read_plan
+from tndp.scenario.plans import ReadPlan, check_choices, read_plan
 from tndp.scenario.scenario import PLAN, TODAY, Scenario
 
 Source = Sequence[Line] | str | PathLike[str]
@@ -43,11 +42,7 @@ def compare_sources(
     # Either plan may add stops. Both are edits to today, and both are scored on the city with all the stops.
     grown = replace(first[0].instance, lines=instance.lines, merged_stops=instance.merged_stops)
     second = read(plan, grown, PLAN)
-    if (date or window) and "gtfs" not in (first[0].kind, second[0].kind):
-        raise TndpError(
-            "A date and a window choose the service of a GTFS feed, and no plan here is one. "
-            "For another day or time, import the city again with them."
-        )
+    check_choices(date, window, first[0], second[0])
     scenario = Scenario(replace(second[0].instance, lines=instance.lines), config)
     after = alternative_of(scenario, *second)
     before = None if against is None else alternative_of(scenario, *first)

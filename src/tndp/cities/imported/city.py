@@ -18,9 +18,10 @@ from tndp.cities.imported.stop_zones import stop_zones
 from tndp.cities.imported.travel import TravelSources, check_city_size, given_zones, read_travel
 from tndp.demand.microzones import refine
 from tndp.errors import some
+from tndp.io.gtfs.calendars import holiday_service
 from tndp.io.gtfs.departures import daily_departures
 from tndp.io.gtfs.links import at_link_lengths, bus_links, bus_speed, on_courses
-from tndp.io.gtfs.network import read_network
+from tndp.io.gtfs.network import line_routes, read_network
 from tndp.io.gtfs.patterns import Service
 from tndp.io.gtfs.window import Window
 from tndp.io.osm.streets import read_streets
@@ -93,11 +94,15 @@ def import_city(
     instance = Instance(
         nodes, links, zones, connectors, demand, lines, name, tuple(credits), travel.demand_kind
     )
+    day = network.timetables[0].date
+    trips_by_day = pd.concat(t.trips_by_day for t in network.timetables).groupby(level=0).sum()
     instance = replace(
         instance,
         merged_stops=merged_stops(pd.concat([service.stops, _platforms(service)]), nodes),
         departures=daily_departures(network.timetables, network.window),
-        date=str(date or ""),
+        line_routes=line_routes(lines, service),
+        date=str(day),
+        runs_like=holiday_service(trips_by_day, day),
         window=str(network.window),
         keep_restricted=keep_restricted,
         bends=_bends(buses, service.courses),

@@ -15,6 +15,7 @@ from tndp.io.gtfs.faults import RowFaults, by_distinct, to_numbers
 from tndp.io.gtfs.feed import Feed
 
 _WEEKDAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
+WEEKEND = {"Sunday": 6, "Saturday": 5}
 _SPANS_SHOWN = 6
 # Open-ended calendars run to the year 9999.
 _FIRST_DAY, _LAST_DAY = dt.date(1900, 1, 1).toordinal(), dt.date(2099, 12, 31).toordinal()
@@ -96,6 +97,15 @@ def typical_day(trips_by_day: Sequence[pd.Series]) -> int | None:
     # The middle one of the first year, because a calendar's first day is often a holiday such as New Year.
     choices = typical if midweek.empty else midweek
     return int(choices[(choices < choices[0] + 365).sum() // 2])
+
+
+def holiday_service(trips_by_day: pd.Series, date: dt.date) -> str:
+    """Sunday or Saturday, if the date has about that day's trips and not those of its own day of the week."""
+    near = trips_by_day[np.abs(trips_by_day.index - date.toordinal()) <= 28]
+    trips = near.get(date.toordinal(), 0)
+    off = (near.groupby(_weekday(near.index)).median() - trips).abs().reindex(range(7), fill_value=trips)
+    like = min(WEEKEND, key=lambda name: off[WEEKEND[name]])
+    return like if off[WEEKEND[like]] <= trips / 10 < off[date.weekday()] else ""
 
 
 def describe_days(days: pd.Index) -> str:

@@ -9,12 +9,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from pathlib import Path
+from typing import Any
 
 from tndp.errors import TndpError
 from tndp.io.atomic import atomic_path
-from tndp.io.gtfs.feed import AGENCY_ID
+from tndp.io.gtfs.feed import AGENCY_ID, Feed
 from tndp.io.gtfs.frequencies import UNROUNDED_HEADWAY
 from tndp.io.gtfs.shapes import km_along
+from tndp.io.gtfs.window import DAY, parse_window
 from tndp.model import Direction, Instance, Line
 from tndp.model.lines import distinct_names
 from tndp.network.geometry.polylines import polyline
@@ -35,6 +37,9 @@ ROUTE_TYPES = {
     "trolleybus": 11,
     "monorail": 12,
 }
+# Columns of routes.txt that other programs ignore, for the lines that a route type does not describe.
+_MODE, _FIXED = "tndp_mode", "tndp_fixed"
+_FIXED_MODES = ("tram", "metro", "rail", "ferry", "cable", "funicular")
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _URL = "https://example.org/"  # The format demands an address; this one is reserved for examples.
 
@@ -54,8 +59,28 @@ def write_gtfs(instance: Instance, lines: Sequence[Line], path: Path, timezone: 
             feed.writestr(entry, _csv(rows), zipfile.ZIP_DEFLATED)
 
 
+def agency_name(instance: Instance) -> str:
+    return _one_line(instance.name) or "Bus network"
+
+
+def is_road_vehicle(line: Line) -> bool:
+    """Whether a feed has it as a bus."""
+    return _route_type(line) in (ROUTE_TYPES["bus"], ROUTE_TYPES["trolleybus"])
+
+
+def stated_kinds(feed: Feed) -> dict[str, dict[str, Any]]:
+    """By name, the `mode` and `fixed` of an export's lines, if it states them."""
+    rows = feed.table("routes.txt", [], ["route_short_name", _MODE, _FIXED])
+    columns = zip(rows.route_short_name, rows[_MODE], rows[_FIXED], strict=True)
+    return {name: {"mode": mode, "fixed": fixed == "1"} for name, mode, fixed in columns if mode}
+
+
+def _route_type(line: Line) -> int:
+    return ROUTE_TYPES.get(line.mode, ROUTE_TYPES["rail" if line.fixed else "bus"])
+
+
 def _about(instance: Instance, timezone: str) -> dict[str, _Rows]:
-    name = instance.name or "Bus network"
+    name = agency_name(instance)
     days = {"service_id": "daily", **dict.fromkeys(_DAYS, 1), "start_date": FIRST_DAY, "end_date": LAST_DAY}
     tables: dict[str, _Rows] = {
         "agency": [
@@ -84,11 +109,19 @@ def _stops(instance: Instance, lines: Sequence[Line]) -> _Rows:
 
 def _service(instance: Instance, lines: Sequence[Line]) -> dict[str, _Rows]:
     tables: dict[str, _Rows] = defaultdict(list)
-    window = {"start_time": _clock(FIRST_SECOND), "end_time": _clock(LAST_SECOND)}
+    hours = parse_window(instance.window or "7-9")
+    # A plan for the night runs round the clock, so that the feed holds the hours that the plan is for.
+    by_day = hours.start >= FIRST_SECOND and hours.end <= LAST_SECOND
+    start, end = (FIRST_SECOND, LAST_SECOND) if by_day else (0, DAY)
+    window = {"start_time": _clock(start), "end_time": _clock(end)}
+    usual = all(x.mode in (_FIXED_MODES if x.fixed else ("bus",)) for x in (*lines, *instance.lines))
     for line, route in zip(lines, distinct_names(_one_line(line.name) for line in lines), strict=True):
-        kind = ROUTE_TYPES.get(line.mode, ROUTE_TYPES["rail" if line.fixed else "bus"])
+        kind = {
+            "route_type": _route_type(line),
+            **({} if usual else {_MODE: line.mode, _FIXED: int(line.fixed)}),
+        }
         tables["routes"].append(
-            {"route_id": route, "agency_id": AGENCY_ID, "route_short_name": route, "route_type": kind}
+            {"route_id": route, "agency_id": AGENCY_ID, "route_short_name": route, **kind}
         )
         for number, run in enumerate(line.directions):
             if not run.frequency:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import datetime as dt
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import combinations, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -19,9 +20,9 @@ from tndp.io.gtfs.selection import select_service
 from tndp.io.gtfs.timetable import Timetable
 from tndp.io.gtfs.window import Window
 from tndp.io.summary import Summary
-from tndp.model import Direction, Line
+from tndp.model import Direction, Line, RoutePart
 from tndp.model.instance import Floats
-from tndp.model.lines import distinct_names
+from tndp.model.lines import distinct_names, routes_of
 
 # Two directions' termini may be this far apart, both ends summed, as a share of the longer one.
 _WIDEST_GAP = 0.4
@@ -83,6 +84,25 @@ def pair_lines(service: Service) -> tuple[Line, ...]:
         replace(line, name=name, directions=_labelled(line.directions))
         for name, line in zip(names, lines, strict=True)
     )
+
+
+def line_routes(lines: Sequence[Line], service: Service) -> tuple[RoutePart, ...]:
+    """The routes that each direction of `pair_lines` came from."""
+    running = defaultdict(list)
+    for route in service.routes:
+        for pattern in route.patterns:
+            running[pattern.stops].append(route)
+    shaped, parts = set(service.courses.index), []
+    for line in lines:
+        names = line.name, routes_of(line.name)[0]
+        for run in line.directions:
+            # A line `7/8` holds the names of both its routes.
+            route = max(running[run.stops], key=lambda r: (r.name in names, r.name in line.name, len(r.name)))
+            parts += [
+                RoutePart(line.name, run.label, name, route.feed, shaped.issuperset(pairwise(run.stops)), own)
+                for name, own in route.parts.get(run.stops, [(route.name, ())])
+            ]
+    return tuple(parts)
 
 
 def _pairs(route: Route, xy: Floats) -> list[tuple[Direction, ...]]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,12 +20,15 @@ from tndp.model import Direction, Nodes
 from tndp.model.lines import distinct_names
 from tndp.network.geometry.merging import merge_nearby
 
+Stops = tuple[int, ...]
+
 
 @dataclass(frozen=True)
 class Route:
     """The stop patterns of one name, busiest first. A pattern's label is its `direction_id`, if any.
 
     `single_id`: they share a `route_id`. `is_line`: the feed is one of ours, whose routes are whole lines.
+    `parts` has, by the stops of each through run, its routes with their stops.
     """
 
     name: str
@@ -33,6 +36,8 @@ class Route:
     patterns: tuple[Direction, ...]
     single_id: bool
     is_line: bool
+    feed: str
+    parts: Mapping[Stops, tuple[tuple[str, Stops], ...]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,20 +67,17 @@ def find_service(
     stations["id"] = distinct_names(map(_without_spaces, ids))
     nodes, stations["node"] = _merge(stations, merge_km)
 
-    routes, owners, others, hops = [], [], [], []
+    routes, others, hops = [], [], []
     for feed, (timetable, frequency) in enumerate(zip(timetables, frequencies, strict=True)):
         served = stations.node[feed] if frequency.any() else {}
         node = timetable.stops.station.map(served).fillna(-1).to_numpy(int)
         others.append(timetable.stops[["lon", "lat"]].assign(node=node))
         if frequency.any():
-            found = _routes(timetable, frequency.to_numpy(), node, nodes, summary)
-            routes += found
+            routes += _routes(timetable, frequency.to_numpy(), node, nodes, summary)
             at_nodes = _one_call_a_node(calls[feed].assign(node=node[calls[feed].stop]))
             hops.append(shaped_hops(timetable, at_nodes, frequency.to_numpy()))
-            owners += [timetable.feed.label] * len(found)
     if not routes:
         raise TndpError("Every trip stays within one merged stop. Give a smaller --merge-metres.")
-    names = _told_apart([route.name for route in routes], owners)
 
     used = sum(served.stop.nunique() for served in calls)
     summary.kept(
@@ -83,12 +85,11 @@ def find_service(
     )
     listed = sum((~t.stops.index.isin(t.stops.parent_station)).sum() for t in timetables)
     summary.left_out(max(listed - used, 0), "stops: nothing calls there in the window")
-    renamed = tuple(replace(route, name=name) for name, route in zip(names, routes, strict=True))
     # An id that several feeds use would be ambiguous.
     rest = pd.concat(others).rename(index=_without_spaces)
     rest = rest[~rest.index.duplicated(keep=False) & ~rest.index.isin(stations.id)]
     stops = stations.set_index("id")[["lon", "lat", "node", "stop_name"]]
-    return Service(nodes, stops, renamed, rest, find_courses(hops, nodes))
+    return Service(nodes, stops, _with_distinct_names(routes), rest, find_courses(hops, nodes))
 
 
 def _without_spaces(name: str) -> str:
@@ -110,6 +111,23 @@ def _told_apart(names: Sequence[str], feeds: Sequence[str]) -> list[str]:
     """A name that several feeds use gets its feed's label in front."""
     users = Counter(name for name, _ in set(zip(names, feeds, strict=True)))
     return [f"{feed}:{name}" if users[name] > 1 else name for name, feed in zip(names, feeds, strict=True)]
+
+
+def _with_distinct_names(routes: Sequence[Route]) -> tuple[Route, ...]:
+    used = [(route.name, route.feed) for route in routes]
+    used += [(name, route.feed) for route in routes for parts in route.parts.values() for name, _ in parts]
+    new = dict(zip(used, _told_apart([name for name, _ in used], [feed for _, feed in used]), strict=True))
+    return tuple(
+        replace(
+            route,
+            name=new[route.name, route.feed],
+            parts={
+                stops: tuple((new[name, route.feed], own) for name, own in parts)
+                for stops, parts in route.parts.items()
+            },
+        )
+        for route in routes
+    )
 
 
 def _merge(stations: pd.DataFrame, km: float) -> tuple[Nodes, np.ndarray]:
@@ -140,9 +158,13 @@ def _routes(
     for group in sorted(by_name.values(), key=lambda group: sorted(i for p in group for i in p.route_ids)):
         single_id = len({pattern.route_ids for pattern in group}) == 1
         runs = tuple(pattern.run for pattern in group)
-        routes.append(
-            Route("+".join(sorted(group[0].names)), group[0].mode, runs, single_id, ours and single_id)
-        )
+        parts = {
+            pattern.run.stops: tuple((part.names[0], part.run.stops) for part in pattern.parts)
+            for pattern in group
+            if len(pattern.names) > 1
+        }
+        name, feed = "+".join(sorted(group[0].names)), timetable.feed.label
+        routes.append(Route(name, group[0].mode, runs, single_id, ours and single_id, feed, parts))
     if joined:
         summary.kept(f"Through runs, on which riders stay seated: {some(sorted(joined))}")
     return routes

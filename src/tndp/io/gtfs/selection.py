@@ -47,7 +47,7 @@ def select_service(
     zone = _choose_zone(feeds, summary)
     timetables = [
         read_timetable(*parts, chosen, zone, keep_restricted, summary)
-        for parts in zip(feeds, trips, calendars, strict=True)
+        for parts in zip(feeds, trips, calendars, days, strict=True)
     ]
     for timetable, counts in zip(timetables, days, strict=True):
         if not timetable.trips.today.any() and not timetable.departures(window or _MORNING_PEAK).any():

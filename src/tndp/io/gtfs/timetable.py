@@ -36,6 +36,8 @@ class Timetable:
     calls: pd.DataFrame
     runs: pd.DataFrame
     through: pd.DataFrame
+    date: dt.date
+    trips_by_day: pd.Series
     shapes: dict[str, Shape] = field(default_factory=dict)
 
     def counts(self, window: Window) -> pd.Series:
@@ -57,6 +59,7 @@ def read_timetable(
     feed: Feed,
     trips: pd.DataFrame,
     calendar: Calendar,
+    trips_by_day: pd.Series,
     date: dt.date,
     zone: str,
     keep_restricted: bool,
@@ -83,7 +86,9 @@ def read_timetable(
         shift = offset * DAY + own.zone.map(behind).astype(float)
         fault = day.fault.where(day.fault.notna(), own.service_id.map(services))
         runs.append(day.assign(start=day.start + shift, end=day.end + shift, fault=fault))
-    return Timetable(feed, stops, trips, calls, pd.concat(runs, ignore_index=True), through)
+    return Timetable(
+        feed, stops, trips, calls, pd.concat(runs, ignore_index=True), through, date, trips_by_day
+    )
 
 
 def find_zone(name: str) -> zoneinfo.ZoneInfo | None:

@@ -12,6 +12,7 @@ from tndp.io.native import calibration
 from tndp.io.native import instance_tables as tables
 from tndp.io.native.departures import read_departures, write_departures
 from tndp.io.native.folder import atomic_files
+from tndp.io.native.line_routes import read_line_routes, write_line_routes
 from tndp.io.native.lines import parse_lines, write_lines
 from tndp.io.native.optional_tables import (
     is_people_file,
@@ -38,9 +39,10 @@ OPTIONAL_FILES = (
     "bends.csv",
     "microzones.csv",
     "departures.csv",
+    "line_routes.csv",
     *calibration.FILES,
 )
-_IMPORT_KEYS = ("date", "window", "keep_restricted")
+_IMPORT_KEYS = ("date", "window", "keep_restricted", "runs_like")
 _KEYS = ("format_version", "name", "credits", "demand", "warnings", "calibrated", *_IMPORT_KEYS)
 
 
@@ -88,6 +90,8 @@ def parse_instance(folder: Path, findings: Findings) -> Instance | None:
     if nodes and zoning and files["microzones"].exists():
         with findings.collect():
             about["microzones"] = read_microzones(files["microzones"], nodes, zoning[0], findings)
+    if nodes and files["line_routes"].exists():
+        about["line_routes"] = read_line_routes(files["line_routes"], nodes, findings)
     if files["departures"].exists():
         about["departures"] = read_departures(files["departures"], findings)
     if (start := about.pop("calibrated")) and nodes and zoning:
@@ -132,7 +136,7 @@ def _read_about(path: Path, findings: Findings) -> dict[str, Any]:
             path, None, f"demand is {quoted(kind)}", f"Write one of {', '.join(DEMAND_KINDS)}"
         )
     texts = {key: _texts(about.get(key) or []) for key in ("credits", "warnings")}
-    words = {key: str(about.get(key, "")) for key in ("name", "date", "window", "calibrated")}
+    words = {key: str(about.get(key, "")) for key in ("name", "date", "window", "runs_like", "calibrated")}
     restricted = str(about.get("keep_restricted")).lower() in ("true", "yes", "1")
     return {"demand_kind": kind, "keep_restricted": restricted, **words, **texts}
 
@@ -178,6 +182,7 @@ def write_instance(instance: Instance, folder: Path) -> None:
         write_microzones(instance, scratch / "microzones.csv")
         write_departures(instance, scratch / "departures.csv")
         calibration.write_calibration(instance, scratch)
+        write_line_routes(instance, scratch / "line_routes.csv")
         _write_streets(instance, scratch)
         _write_zones(instance, scratch)
         write_lines(instance.lines, instance, scratch / "lines.csv")

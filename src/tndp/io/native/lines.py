@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import count, pairwise
+from itertools import accumulate, count, pairwise
 from pathlib import Path
 
 from tndp.errors import quoted, some
@@ -16,21 +16,26 @@ from tndp.io.tables.numbers import format_number
 from tndp.io.tables.table import Table, read_table, write_table
 from tndp.model import Direction, Instance, Line, Links, Nodes
 from tndp.model.lines import distinct_names
+from tndp.network.placing import Calls, Placer
 
 COLUMNS = ("line", "direction", "mode", "fixed", "frequency", "stops", "minutes")
 # Written only if some line needs them, so that other files stay as earlier releases wrote them.
 CLOSED_COLUMNS = ("no_boarding", "no_alighting")
 
 
-def read_lines(path: Path, instance: Instance) -> tuple[Line, ...]:
-    """All lines of the file, fixed ones too, in the order of their first rows."""
-    findings = Findings()
-    lines = parse_lines(Path(path), instance.nodes, instance.links, findings)
+def read_lines(path: Path, instance: Instance, notes: list[str] | None = None) -> tuple[Line, ...]:
+    """All lines of the file, fixed ones too, in the order of their first rows. It may name merged stops."""
+    findings, placer = Findings(), Placer(instance)
+    lines = parse_lines(Path(path), instance.nodes, instance.links, findings, placer)
     findings.raise_errors()
+    if notes is not None:
+        notes += [str(replace(fault, file=Path(path).name)) for fault in findings.warnings]
     return lines
 
 
-def parse_lines(path: Path, nodes: Nodes | None, links: Links | None, findings: Findings) -> tuple[Line, ...]:
+def parse_lines(
+    path: Path, nodes: Nodes | None, links: Links | None, findings: Findings, placer: Placer | None = None
+) -> tuple[Line, ...]:
     """The sound lines, with all faults noted. Without nodes or links, only what needs neither is checked."""
     table = read_table(path, COLUMNS[:-1], findings=findings)
     table.warn_of_misspelt("minutes", *CLOSED_COLUMNS)
@@ -42,9 +47,17 @@ def parse_lines(path: Path, nodes: Nodes | None, links: Links | None, findings: 
         return ()
     lines: dict[str, Line] = {}
     for row, name in enumerate(names):
-        stops = _stops(table, row, nodes, minutes[row])
-        if not stops or links is None:
+        ids = _stop_ids(table, row, placer.index if placer else nodes.index, minutes[row])
+        if not ids or links is None:
             continue
+        calls: Calls = placer.place(ids, not fixed[row]) if placer else [(nodes.index[stop],) for stop in ids]
+        stops = tuple(node for call in calls for node in call)
+        if len(stops) < 2:
+            table.error(row, "its stops are all merged into one node", "Remove the row, or add a stop")
+            continue
+        if placer and not {placer.index[stop] for stop in ids}.issuperset(stops):
+            problem = f"line {quoted(name)} calls at some nodes beside those named, for lack of a link"
+            table.warn(row, problem, "Check it on the map; the plan may be for another import")
         line = lines.get(name) or Line(name, (), modes[row], fixed[row])
         if (line.mode, line.fixed) != (modes[row], fixed[row]):
             problem = f"line {quoted(name)} has another `mode` or `fixed` in an earlier row"
@@ -53,21 +66,23 @@ def parse_lines(path: Path, nodes: Nodes | None, links: Links | None, findings: 
         if any(direction.label == label for direction in line.directions):
             problem = f"line {quoted(name)} has direction {quoted(label)} twice"
             table.error(row, problem, "Remove the row, or give it another direction or line name")
-        times, km = _segments(table, row, nodes, links, stops, minutes[row], fixed[row])
-        ids = [nodes.ids[stop] for stop in stops]
-        no_boarding, no_alighting = (_closed_calls(table, row, column, ids) for column in CLOSED_COLUMNS)
+        given = _shared_out(minutes[row], calls, nodes)
+        times, km = _segments(table, row, nodes, links, stops, given, fixed[row])
+        no_boarding, no_alighting = (
+            _still_closed(_closed_calls(table, row, column, ids), calls) for column in CLOSED_COLUMNS
+        )
         direction = Direction(stops, times, km, frequencies[row], label, no_boarding, no_alighting)
         lines[name] = replace(line, directions=(*line.directions, direction))
     return tuple(lines.values())
 
 
-def _stops(table: Table, row: int, nodes: Nodes, minutes: Sequence[float]) -> tuple[int, ...]:
+def _stop_ids(table: Table, row: int, known: Container[str], minutes: Sequence[float]) -> list[str]:
     """The row's stops; none if they are at fault."""
     ids = table.text("stops")[row].split()
     if len(ids) < 2:
         problem = f"`stops` is {quoted(' '.join(ids))}, fewer than two stops"
         table.error(row, problem, "List the nodes' ids, separated by spaces")
-    elif unknown := [stop for stop in ids if stop not in nodes.index]:
+    elif unknown := [stop for stop in ids if stop not in known]:
         table.error(
             row, f"unknown node {some(unknown)} in `stops`", "Correct the id or add the node to nodes.csv"
         )
@@ -75,8 +90,32 @@ def _stops(table: Table, row: int, nodes: Nodes, minutes: Sequence[float]) -> tu
         problem = f"{len(ids)} stops need {len(ids) - 1} `minutes`, not {len(minutes)}"
         table.error(row, problem, "Give one time for each segment, or none to take the links' times")
     else:
-        return tuple(nodes.index[stop] for stop in ids)
-    return ()
+        return ids
+    return []
+
+
+def _shared_out(minutes: Sequence[float], calls: Calls, nodes: Nodes) -> list[float]:
+    """The times between the ids, as times between the nodes. Their sum stays the same."""
+    shared: list[float] = []
+    tail, left = calls[0][0], 0.0
+    for time, call in zip(minutes, calls[1:], strict=False):
+        left += time
+        if len(call) > 1:
+            km = [math.dist(nodes.xy[a], nodes.xy[b]) + 1e-9 for a, b in pairwise((tail, *call))]
+            shared += [left * length / sum(km) for length in km]
+        elif call:
+            shared.append(left)
+        if call:
+            tail, left = call[-1], 0.0
+    return [*shared[:-1], shared[-1] + left] if shared else []
+
+
+def _still_closed(closed: Sequence[int], calls: Calls) -> tuple[int, ...]:
+    """Positions among the ids, as positions among the nodes. A node is open if one of its stops is."""
+    if not closed:
+        return ()
+    node = [total - 1 for total in accumulate(map(len, calls))]
+    return tuple(sorted(set(node) - {node[at] for at in range(len(calls)) if at not in closed}))
 
 
 def _closed_calls(table: Table, row: int, column: str, ids: Sequence[str]) -> tuple[int, ...]:

@@ -1,10 +1,8 @@
-"""Match a feed's stops to an instance's nodes, and add to the city what the feed has and it lacks."""
+"""Match a feed's stops to an instance's nodes, and add to the city the stops that it lacks."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import fields, replace
-from itertools import pairwise
 from pathlib import Path
 from typing import TypeVar
 
@@ -14,14 +12,13 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from tndp.errors import Fault, InputError
-from tndp.io.gtfs.links import bus_links
-from tndp.model import Connectors, Instance, Line, Links, Nodes
+from tndp.model import Connectors, Instance, Links, Nodes
 from tndp.model.instance import Floats
 from tndp.model.lines import distinct_names
 from tndp.network.geometry.merging import merge_nearby
 from tndp.network.geometry.walking import DETOUR, NEAREST_STOPS, WALK_MINUTES_PER_KM
 
-_SAME_POLE_KM, _SAME_PLACE_KM = 0.015, 0.1
+_SAME_SPOT_KM, _SAME_POLE_KM, _SAME_PLACE_KM = 0.001, 0.015, 0.1
 # Agencies use ids again. One that turns up further away than this is another stop.
 _SAME_ID_KM = 0.4
 _LONGEST_WALK_KM = 1.0
@@ -47,8 +44,13 @@ def match_stops(
         points = replace(nodes, coordinates=points[named >= 0], geographic=True).to_km(points)
         points += known[named[named >= 0]].mean(axis=0)
     xy, known_xy = nodes.to_km(points), nodes.to_km(known)
-    by_id = (named >= 0) & (np.hypot(*(xy - known_xy[named]).T) <= _SAME_ID_KM)
     km, nearest = KDTree(known_xy).query(xy)
+    id_km = np.where(named >= 0, np.hypot(*(xy - known_xy[named]).T), np.inf)
+    own, names = (
+        np.array([" ".join(name.casefold().split()) for name in each])
+        for each in (stops.stop_name, [*nodes.names, *(stop.name for stop in merged)])
+    )
+    by_id = _ids_hold(id_km, km, own, names[named], names[nearest])
     new = ~by_id & (km > _SAME_PLACE_KM)
     if new.all():
         problem = f"none of its {len(stops):,} stops matches one of the instance, by id or by position"
@@ -61,10 +63,15 @@ def match_stops(
         f"(within {_SAME_PLACE_KM * 1000:.0f} m)."
     )
     labels = np.array([f"{name} ({stop})" if name else stop for stop, name in stops.stop_name.items()])
-    if (moved := (named >= 0) & ~by_id).any():
+    if (reused := (named >= 0) & ~by_id & (new | (node != known_node[named]))).any():
         notes.append(
-            f"{moved.sum():,} have the id of a stop over {_SAME_ID_KM * 1000:.0f} m away, "
-            f"and are not taken for it: {_listed(labels[moved])}."
+            f"{reused.sum():,} have the id of a stop elsewhere, and are not taken for it: "
+            f"{_listed(labels[reused], 20)}."
+        )
+    if (moved := by_id & (id_km > _SAME_PLACE_KM)).any():
+        notes.append(
+            f"{moved.sum():,} have moved by over {_SAME_PLACE_KM * 1000:.0f} m, and are scored at today's "
+            f"place: {_listed(labels[moved], 20)}."
         )
     if not new.any():
         return instance, node
@@ -83,9 +90,22 @@ def match_stops(
     )
     if far := int((km[new] * DETOUR > _LONGEST_WALK_KM).sum()):
         notes.append(f"{far:,} of them are beyond a walk from today's stops, where the demand knows nobody.")
-    links = _appended(instance.links, _walks(np.vstack([nodes.xy, xy[first]]), len(nodes.ids)))
-    connectors = _appended(instance.connectors, _connectors(instance, xy[first]))
+    links = appended(instance.links, _walks(np.vstack([nodes.xy, xy[first]]), len(nodes.ids)))
+    connectors = appended(instance.connectors, _connectors(instance, xy[first]))
     return replace(instance, nodes=grown, links=links, connectors=connectors), node
+
+
+def _ids_hold(id_km: Floats, km: Floats, name: NDArray, id_name: NDArray, nearest_name: NDArray) -> NDArray:
+    """Whether each stop is the one with its id, `id_km` away, and not the nearest, `km` away, or a new one.
+
+    Many programs number the stops anew in each feed, so an id counts for less than a place or a name.
+    """
+    as_id, as_nearest = ((name != "") & (name == other) for other in (id_name, nearest_name))
+    renamed = (name != "") & (id_name != "") & ~as_id
+    nearer = (id_km > 2 * km) & ((km <= _SAME_POLE_KM) | as_nearest | ~as_id)
+    displaced = (km <= _SAME_PLACE_KM) & (id_km > km + _SAME_SPOT_KM) & (nearer | (as_nearest & ~as_id))
+    renumbered = displaced.sum() > np.isfinite(id_km).sum() / 2
+    return ~displaced & (id_km <= np.where(renamed | renumbered, _SAME_PLACE_KM, _SAME_ID_KM))
 
 
 def _busiest_nearby(xy: Floats, nodes: Floats, nearest: NDArray, matched: NDArray, busy: Floats) -> NDArray:
@@ -131,26 +151,6 @@ def _connectors(instance: Instance, xy: Floats) -> Connectors:
     return Connectors(zone.astype(np.int32), len(instance.nodes.ids) + near[zone, rank], minutes)
 
 
-def add_links(instance: Instance, lines: Sequence[Line]) -> tuple[Instance, tuple[Line, ...]]:
-    """A segment is as long as its link, as in any plan. One that has no link gets one, with the feed's km."""
-    links = instance.links
-
-    def measured(stops: tuple[int, ...], km: tuple[float, ...]) -> tuple[float, ...]:
-        found = (links.index.get(pair) for pair in pairwise(stops))
-        return tuple(own if at is None else float(links.km[at]) for at, own in zip(found, km, strict=True))
-
-    hops = bus_links(lines)
-    at = np.array([links.index.get(pair, -1) for pair in zip(hops["tail"], hops["head"], strict=True)], int)
-    new = hops[at < 0]
-    columns = (new[name].to_numpy() for name in ("tail", "head", "km", "minutes"))
-    if len(new):
-        links = _appended(links, Links(*columns, np.full(len(new), np.nan)))  # type: ignore[call-arg]
-    return replace(instance, links=links), tuple(
-        replace(line, directions=tuple(replace(d, km=measured(d.stops, d.km)) for d in line.directions))
-        for line in lines
-    )
-
-
-def _appended(rows: _Rows, more: _Rows) -> _Rows:
+def appended(rows: _Rows, more: _Rows) -> _Rows:
     columns = {field.name: (getattr(rows, field.name), getattr(more, field.name)) for field in fields(rows)}
     return replace(rows, **{name: np.append(a, b).astype(a.dtype) for name, (a, b) in columns.items()})

@@ -6,9 +6,9 @@ import zipfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from tndp.errors import Fault, InputError
+from tndp.errors import Fault, InputError, TndpError
 from tndp.io.native.edit_table import apply_edits, is_edits_header
-from tndp.io.native.lines import read_lines
+from tndp.io.native.lines import COLUMNS, read_lines
 from tndp.io.tables.cells import column_key, read_grids
 from tndp.model import Instance, Plan
 
@@ -41,7 +41,9 @@ def read_plan(
         path /= "lines.csv"
     kind = _kind(path)
     if kind == "lines":
-        return ReadPlan(*instance._with_plan(read_lines(path, instance)), (), kind)
+        notes: list[str] = []
+        lines = read_lines(path, instance, notes)
+        return ReadPlan(*instance._with_plan(lines), tuple(notes), kind)
     if kind == "edits":
         lines, notes = apply_edits(path, instance)
     else:
@@ -50,6 +52,15 @@ def read_plan(
 
         instance, lines, notes = read_feed(path, instance, date, window)
     return ReadPlan(*instance._with_plan(lines, whole=True), tuple(notes), kind)
+
+
+def check_choices(date: str | None, window: str | None, *plans: ReadPlan) -> None:
+    """Refuse a date or a window that no plan would use."""
+    if (date or window) and all(plan.kind != "gtfs" for plan in plans):
+        raise TndpError(
+            "A date and a window choose the service of a GTFS feed, and no plan here is one. "
+            "For another day or time, import the city again with them."
+        )
 
 
 def _kind(path: Path) -> str:
@@ -66,8 +77,14 @@ def _kind(path: Path) -> str:
     elif path.suffix.lower() == ".zip":
         return "gtfs"  # The feed's reader says what is wrong with it.
     headers = [set(map(column_key, row)) for grid in read_grids(path) for row in grid.top()]
-    if any({"line", "direction", "stops"} <= header and "action" not in header for header in headers):
+    if any(_is_lines_header(header) for header in headers):
         return "lines"
     if any(map(is_edits_header, headers)):
         return "edits"
     raise InputError(Fault(path, None, "no row is the header of a plan", _KINDS))
+
+
+def _is_lines_header(names: set[str]) -> bool:
+    """A lines.csv that lacks a column is still one, and its reader names the column."""
+    own = {"line", "direction", "stops"} <= names or len(names & set(COLUMNS)) >= len(COLUMNS) - 2
+    return own and "action" not in names
