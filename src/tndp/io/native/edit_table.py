@@ -139,4 +139,4 @@ def apply_edits(path: Path, instance: Instance) -> tuple[tuple[Line, ...], list[
             table.error(edit.position, error.problem, error.remedy)
     table.raise_errors()
     warnings = [str(replace(fault, file=path.name)) for fault in table.findings.warnings]
-    return tuple(sketch.lines.values()), warnings + (sketch.notes or ["The table holds no edits."])
+    return sketch.finish(), warnings + (sketch.notes or ["The table holds no edits."])

@@ -12,9 +12,11 @@ from itertools import pairwise
 
 from tndp.errors import quoted, some
 from tndp.model import Direction, Instance, Line
+from tndp.model.lines import route_name, routes_of
 from tndp.network.sketch.places import Gazetteer, Place, stop_label
 from tndp.network.sketch.request import Edit, EditError
 from tndp.network.sketch.routing import Paths, Router
+from tndp.network.sketch.through import ThroughRuns
 from tndp.network.timing import retimed
 
 
@@ -26,6 +28,9 @@ class Sketch:
         self.lines = {line.name: line for line in instance.lines}
         self.notes: list[str] = []
         self._timed: dict[str, float] = {}
+        self._through = ThroughRuns(instance, self.lines)
+        self._main: dict[str, str] = {}
+        self._parted: dict[str, str] = {}
 
     @cached_property
     def _router(self) -> Router:
@@ -36,6 +41,8 @@ class Sketch:
         return Gazetteer(self._instance)
 
     def apply(self, edit: Edit) -> None:
+        if edit.action != "add":
+            edit = self._of_whole_route(edit)
         action = edit.action or self._implied(edit)
         if action == "drop":
             self._drop(edit)
@@ -51,6 +58,34 @@ class Sketch:
         else:
             self._change_route(action, edit)
 
+    def finish(self) -> tuple[Line, ...]:
+        """All lines, with the through runs that the edits have left."""
+        self._through.join()
+        if ended := [name for name in self._parted if name not in self.lines and "+" in name]:
+            self.notes.append(f"Buses no longer run through as {', '.join(ended)}.")
+        return tuple(self.lines.values())
+
+    def _of_whole_route(self, edit: Edit) -> Edit:
+        """A route's name also stands for its part of a line such as `45+75`."""
+        found = self._matches(edit.line, self._through.routes)
+        if len(found) != 1:
+            return edit
+        route = found[0]
+        if parted := self._through.take_apart(route):
+            self._parted |= dict.fromkeys(parted, route)
+            self.notes.append(
+                f"Route {route} also runs as a part of {', '.join(parted)}, and is changed there too. "
+                "The other routes keep their buses."
+            )
+        if any(route in routes_of(name)[1:] for name in self._parted):
+            self._main.setdefault(route, self._through.main_line(route))
+        if left := [name for name in self.lines if route in routes_of(name)[1:]]:
+            self.notes.append(
+                f"Line {', '.join(left)} stays as it is, though it may run partly as route {route}: nothing "
+                "says where. Give it a row of its own, or import the feed again."
+            )
+        return replace(edit, line=self._main.get(route, edit.line)) if edit.action != "drop" else edit
+
     def _implied(self, edit: Edit) -> str:
         if edit.frequency and not edit.stops:
             return "headway"
@@ -59,10 +94,11 @@ class Sketch:
         problem = "`action` is empty" + ("" if edit.frequency else ", and there is no headway")
         raise EditError(problem, "Write drop, headway, add, reroute, divert or extend")
 
-    def _matches(self, name: str) -> list[str]:
+    def _matches(self, name: str, more: Sequence[str] = ()) -> list[str]:
         """Programs turn `075` into `75` or `75.0`, so those find it if no line has them to the letter."""
         rules = (str, _as_seen, lambda text: _as_seen(text).lstrip("0").removesuffix(".0"))
-        return next(filter(None, ([n for n in self.lines if rule(n) == rule(name)] for rule in rules)), [])
+        names = dict.fromkeys([*self.lines, *more])
+        return next(filter(None, ([n for n in names if rule(n) == rule(name)] for rule in rules)), [])
 
     def _find(self, name: str) -> Line:
         found = self._matches(name) or self._matches(name.removesuffix("~1"))
@@ -70,6 +106,9 @@ class Sketch:
             if padded := [other for other in self.lines if other != found[0] == other.lstrip("0")]:
                 self.notes.append(f"The table says {name}, not {padded[0]}: check that no zero was lost.")
             return self.lines[found[0]]
+        if not found and name in self._parted:
+            problem = f"an earlier row changes route {quoted(self._parted[name])}, a part of {quoted(name)}"
+            raise EditError(problem, "Name each of its routes in a row of its own")
         if not found and any(line.name == name for line in self._instance.lines):
             raise EditError(f"an earlier row drops line {quoted(name)}", "Remove one of the rows")
         joined = [known for known in self.lines if name in re.split("[/+:]", known)]
@@ -101,6 +140,8 @@ class Sketch:
 
     def _others(self, line: Line) -> str:
         variants = self._variants(line)
+        if line.name in self._main.values():
+            variants = [x for x in self.lines if x != line.name and route_name(x) == route_name(line.name)]
         return f" This row leaves its variants {', '.join(variants)} as they are." if variants else ""
 
     def _add(self, edit: Edit) -> None:
