@@ -77,8 +77,8 @@ def test_demand_from_omx(city, tmp_path):
         city(zones, file)
     with pytest.raises(TndpError, match="from zone 7 to 3 there are -1"):
         city(zones, file, ["trips=pm"])
-    with pytest.raises(TndpError, match="unknown zone .7"):
-        city(POINTS, file, ["trips=am"])
+    instance, summary = city(POINTS, file, ["trips=am"])
+    assert trips(instance)["3", "007"] == 4 and "'7' is '007'" in summary
     with pytest.raises(TndpError, match="never matched by position"):
         city(zones, write_omx(tmp_path / "bare.omx", {"am": [[0, 4], [9, 0]]}, None))
 
@@ -166,7 +166,7 @@ def test_people_stay_at_their_own_places_when_zones_are_grouped_or_left_out(tmp_
 
 
 def test_counts_that_nobody_asked_for_are_kept_but_never_stop_the_import(city):
-    instance, summary = city(zones=POINTS.replace(",100,10", ",n/a,10"), demand=LONG)
+    instance, summary = city(zones=POINTS.replace(",100,10", ",many,10"), demand=LONG)
     assert list(instance.people.counts) == ["jobs"]
     assert "population is not kept" in summary
     assert "row 3" in summary

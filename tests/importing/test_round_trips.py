@@ -176,7 +176,12 @@ REAL_CHANGES = [
     ("new headway", lambda trip: trip if trip.leaves % 120 != 60 else None),
     ("retimed", lambda trip: trip._replace(minutes=[minutes + 1 for minutes in trip.minutes])),
     ("rerouted", lambda trip: trip._replace(bend=0.25)),
-    ("rerouted", lambda trip: trip._replace(calls=[*trip.calls, (35, "")], minutes=[*trip.minutes, 9])),
+    (
+        "rerouted",
+        lambda trip: trip._replace(
+            calls=[trip.calls[0], (17, ""), *trip.calls[1:]], minutes=[*trip.minutes, 9]
+        ),
+    ),
 ]
 
 

@@ -10,9 +10,9 @@ from tndp.io.tables.cells import column_key
 from tndp.io.tables.trips import TRIP_COLUMNS
 
 _USUAL_NAMES = {
-    "id": ("zone_id", "zoneid", "zone", "taz", "taz_id", "geoid"),
-    "lon": ("longitude", "lng", "long", "x"),
-    "lat": ("latitude", "y"),
+    "id": ("zone_id", "zoneid", "zone", "taz", "taz_id", "geoid", "geoid20", "geoid10", "geo_id"),
+    "lon": ("longitude", "lng", "long", "x", "intptlon", "intptlong", "intptlon20"),
+    "lat": ("latitude", "y", "intptlat", "intptlat20"),
     "population": ("pop", "residents", "inhabitants"),
     "jobs": ("employment", "workplaces"),
     **TRIP_COLUMNS,

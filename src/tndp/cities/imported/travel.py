@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -14,16 +13,15 @@ from scipy.spatial import KDTree
 from tndp.cities.imported.columns import Columns
 from tndp.cities.imported.footpaths import ZONE_REACH_KM
 from tndp.cities.imported.stop_zones import stop_places, stop_positions
+from tndp.cities.imported.trip_files import read_demand
 from tndp.cities.imported.zones import LAND_USE, group_zones, read_zones, zone_of_node
 from tndp.demand.gravity import gravity_demand
 from tndp.demand.microzones import LEFT_OUT, Places, people_places
 from tndp.errors import Fault, InputError, TndpError
 from tndp.io.gtfs.patterns import Service
-from tndp.io.omx import is_omx, read_omx
 from tndp.io.size import check_import_size
 from tndp.io.summary import Summary
-from tndp.io.tables.table import Table
-from tndp.io.tables.trips import read_trips, summed
+from tndp.io.tables.trips import summed
 from tndp.model import Demand, Nodes, People
 from tndp.model.instance import Floats
 
@@ -33,7 +31,6 @@ _MANY_ZONES = 600
 _WITHIN_PER_RADIUS = 1.28
 
 GivenZones = tuple[pd.DataFrame, dict[str, Floats]]
-_ROLES = ("from", "to", "trips")
 
 
 @dataclass(frozen=True)
@@ -218,29 +215,3 @@ def _account_for_demand(demand: Demand, sources: TravelSources, spread: bool, su
         summary.warn(f"{inside:,.0f} {LEFT_OUT}")
     if not len(demand.trips):
         summary.warn(f"{sources.demand} holds no trips, so no network can be designed yet.")
-
-
-def read_demand(
-    path: Path, zones: Mapping[str, int], source: str, columns: Columns, summary: Summary
-) -> Demand:
-    """`zones` gives the position of each id that `source` defines."""
-    if is_omx(path):
-        return read_omx(path, columns.chosen).between(zones, path, source)
-    names = [columns[role] for role in _ROLES]
-    trips = read_trips(path, names, columns.aliases(_ROLES), hint=", or see --column")
-    if isinstance(trips, Table):
-        return _from_table(trips, zones, source, columns, summary)
-    return trips.between(zones, path, source)
-
-
-def _from_table(
-    table: Table, zones: Mapping[str, int], source: str, columns: Columns, summary: Summary
-) -> Demand:
-    origin, destination = (table.positions(columns[end], zones, "zone", source) for end in _ROLES[:2])
-    trips = table.numbers(columns["trips"])
-    table.raise_errors()
-    repeats = np.flatnonzero(pd.DataFrame({end: table.text(columns[end]) for end in _ROLES[:2]}).duplicated())
-    if len(repeats):
-        place = f"{table.path}, first in row {table.rows[repeats[0]]}"
-        summary.warn(f"{len(repeats):,} rows repeat a pair of zones ({place}); their trips are added up.")
-    return summed(origin, destination, trips)

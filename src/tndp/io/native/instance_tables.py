@@ -143,7 +143,7 @@ def read_demand(
     table = read_trips(path, findings=findings)
     if not isinstance(table, Table):
         return None if zones is None else table.between(zones, path, source)
-    trips = table.numbers("trips")
+    trips = table.counts("trips")
     if zones is None:
         return None
     origin, destination = (table.positions(end, zones, "zone", source) for end in ("from", "to"))

@@ -45,7 +45,7 @@ def read_people(path: Path, nodes: Nodes, zones: Zones, findings: Findings) -> P
         elif not placed:
             table.error(row, "`zone` is empty", f"Fill it in, or add the columns {','.join(axes)}")
     coordinates = read_coordinates(table, nodes.geographic) if placed else zones.coordinates[zone]
-    counts = {name: table.numbers(name, blank=0.0) for name in table.columns if _is_count(table, name)}
+    counts = {name: table.counts(name, blank=0.0) for name in table.columns if _is_count(table, name)}
     table.warn_of_misspelt("population", "jobs")
     return People(coordinates, zone, counts)
 

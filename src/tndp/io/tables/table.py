@@ -6,6 +6,7 @@ import csv
 import difflib
 import io
 import re
+import unicodedata
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice, repeat
@@ -25,6 +26,12 @@ TOTALS = ("total", "totals", "total:", "sum", "grand total")
 _FORMULA = re.compile(r"'*[=+\-@]")
 _PLAIN_NUMBER = re.compile(r"-\d+(\.\d+)?(e[+-]?\d+)?")
 _WHOLE = re.compile(r"(\d+)(\.0)?")
+# How statistics offices and programs mark a figure that is withheld or unknown. Some use a negative number.
+_WITHHELD = re.compile(
+    r"[-–—*.:…?#]{1,5}|[(\[]?[a-z][)\]]?|#?n[./]?[ad]\.?|nan|null|none|suppressed|[<≤] ?\d{1,2}"
+    r"|-(\d)\1+(\.0)?|-9{3,}\d(\.0)?|-(\d)\4\4(?:,\4{3})+",
+    re.IGNORECASE,
+)
 _FLAGS = dict.fromkeys(("1", "1.0", "1,0", "true", "yes", "y"), True) | dict.fromkeys(
     ("0", "0.0", "0,0", "false", "no", "n"), False
 )
@@ -35,6 +42,16 @@ def as_spelt_in(ids: Container[str], text: str) -> str:
     whole = _WHOLE.fullmatch(text)
     twin = text if not whole else whole[1] if whole[2] else f"{text}.0"
     return twin if twin in ids else text
+
+
+def loose_id(text: str) -> str:
+    """An id without what spreadsheets and statistics programs add to a number, or take from it."""
+    text = unicodedata.normalize("NFKC", text).casefold()
+    if whole := re.fullmatch(r"(\d)[.,](\d+)e\+(\d\d)", text):
+        return whole[1] + whole[2] if len(whole[2]) == int(whole[3]) else text
+    if re.fullmatch(r"[1-9]\d{0,2}([,. ])\d{3}(\1\d{3})+", text):
+        return re.sub(r"\D", "", text)
+    return re.sub(r"^(\d{7}us)?(0+(?=\w))?|\.0$", "", text)
 
 
 @dataclass(frozen=True)
@@ -108,6 +125,25 @@ class Table:
     def numbers(self, column: str, *, blank: float | None = None, signed: bool = False) -> Floats:
         """Finite numbers, not negative unless `signed`. An empty cell is `blank` or, if None, a fault."""
         return self.convert(f"`{column}`", self.text(column), range(len(self)), blank=blank, signed=signed)
+
+    def counts(self, column: str, *, blank: float | None = None) -> Floats:
+        """Numbers of people or trips. One that is withheld, such as `**` or -666666666, is 0."""
+        owners = range(len(self))
+        return self.convert(
+            f"`{column}`", self.shown(f"`{column}`", self.text(column), owners), owners, blank=blank
+        )
+
+    def shown(self, label: str, texts: Sequence[str], owners: Sequence[int]) -> Sequence[str]:
+        """The cells with 0 for each withheld figure, and a warning. A column of words stays a fault."""
+        distinct = set(texts) - {""}
+        marks = set(filter(_WITHHELD.fullmatch, distinct))
+        if not marks or (marks == distinct and all(map(str.isalpha, marks))):
+            return texts
+        rows = [owner for owner, text in zip(owners, texts, strict=True) if text in marks]
+        extent = f"in {len(rows):,} of {len(texts):,} cells"
+        problem = f"{label} has {some(sorted(marks))} in place of a figure, {extent}"
+        self.warn(rows[0], problem, "They count as 0, so the total may be too low; fill in any that you know")
+        return ["0" if text in marks else text for text in texts]
 
     def degrees(self, column: str) -> Floats:
         """Longitudes or latitudes. They have no thousands, so either mark in `51.200` is the decimal one."""

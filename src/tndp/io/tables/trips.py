@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tndp.errors import Fault, InputError, some
+from tndp.errors import Fault, InputError, quoted, some
 from tndp.io.tables.cells import Grid, read_grids
 from tndp.io.tables.findings import Findings
 from tndp.io.tables.numbers import shown_mark
-from tndp.io.tables.table import TOTALS, Table, read_table, table_below
+from tndp.io.tables.table import TOTALS, Table, loose_id, read_table, table_below
 from tndp.model import Demand
 from tndp.model.instance import Floats
 
@@ -67,9 +67,11 @@ def read_trips(
     except InputError as error:
         not_long = error.faults
     try:
-        ids, values = read_matrix(path)
+        ids, values = read_matrix(path, findings)
     except InputError as not_square:
         if not_square.faults == not_long:
+            raise
+        if _is_square(path):
             raise
         long = [replace(f, problem=f"as a long table, {f.problem}", remedy=f.remedy + hint) for f in not_long]
         square = [replace(f, problem=f"as a square matrix, {f.problem}") for f in not_square.faults]
@@ -81,6 +83,11 @@ def read_trips(
     return Cells(ids, ids, rows, columns, values[rows, columns])
 
 
+def _is_square(path: Path) -> bool:
+    """Whether it is plainly meant as a matrix, so that its faults as a long table would only confuse."""
+    return any(found[0] > 2 for grid in read_grids(path) for found in _headers(grid))
+
+
 class Matrix(NamedTuple):
     """`values[i, j]` is from `ids[i]` to `ids[j]`, in whatever order the file had its columns."""
 
@@ -88,7 +95,7 @@ class Matrix(NamedTuple):
     values: Floats
 
 
-def read_matrix(path: Path) -> Matrix:
+def read_matrix(path: Path, findings: Findings | None = None) -> Matrix:
     """Read a matrix from CSV or xlsx. Empty cells are 0; a last row and column of totals are left out."""
     grid, start, side, header = _find_header(path)
     if twice := [zone for zone, times in Counter(header).items() if zone and times > 1]:
@@ -97,20 +104,33 @@ def read_matrix(path: Path) -> Matrix:
     origins = replace(table, columns={"zone": table.text(_SIDE)}).ids("zone", unique=True)
     rows = {zone: row for row, zone in enumerate(origins) if zone and zone.casefold() not in TOTALS}
     columns = _match_columns(table, rows, start + 1)
+    _check_widths(grid, table, header, rows)
     table.raise_errors()
     cells = [column[row] for row in rows.values() for column in columns]
     owners = np.repeat(list(rows.values()), len(rows)).tolist()
-    values = table.convert("a cell", cells, owners, blank=0.0)
+    shown = replace(table, findings=findings or Findings()).shown("the matrix", cells, owners)
+    values = table.convert("a cell", shown, owners, blank=0.0)
     table.raise_errors()
     return Matrix(tuple(rows), values.reshape(len(rows), len(rows)))
 
 
+def _check_widths(grid: Grid, table: Table, header: Sequence[str], rows: Mapping[str, int]) -> None:
+    """If a row of text lacks a cell, its trips may stand under the wrong zones. A workbook has no gaps."""
+    zones = set(map(loose_id, rows))
+    width = max((at + 1 for at, name in enumerate(header) if loose_id(name) in zones), default=0)
+    lengths = [] if grid.sheet else list(map(len, grid.rows()))
+    for zone, row in rows.items():
+        if lengths and (length := lengths[table.rows[row] - 1]) < width:
+            problem = f"the row of zone {quoted(zone)} has {length} cells, and the header {width}"
+            table.error(row, problem, "Give it a cell for each zone, with 0 where there are no trips")
+
+
 def _match_columns(table: Table, zones: Collection[str], header_row: int) -> list[list[str]]:
     """The column of each zone. Any other column may hold totals or remarks, but no trips."""
-    spare = {name: name.casefold() for name in table.columns if name != _SIDE and name not in zones}
+    spare = {name: loose_id(name) for name in table.columns if name != _SIDE and name not in zones}
     columns, no_column = [], []
     for zone in zones:
-        names = [zone] if zone in table else [name for name in spare if spare[name] == zone.casefold()]
+        names = [zone] if zone in table else [name for name in spare if spare[name] == loose_id(zone)]
         if names:
             columns.append(table.text(names[0]))
             spare.pop(names[0], None)
@@ -136,8 +156,8 @@ def _headers(grid: Grid) -> Iterator[tuple[int, Grid, int, int, list[str]]]:
         for side in dict.fromkeys(filled[:3] + filled[-1:]):
             header = ["" if at == side else cell for at, cell in enumerate(row)]
             header += [""] * (side + 1 - len(header))
-            ids = {cells[side].casefold() for cells in top[start + 1 :] if side < len(cells)} - {""}
-            yield len(ids.intersection(map(str.casefold, header))), grid, start, side, header
+            ids = {loose_id(cells[side]) for cells in top[start + 1 :] if side < len(cells)} - {""}
+            yield len(ids.intersection(map(loose_id, set(header)))), grid, start, side, header
 
 
 def _find_header(path: Path) -> tuple[Grid, int, int, list[str]]:
