@@ -55,15 +55,21 @@ class Placer:
         for before, here in pairwise(near):
             options = defaultdict(list)
             for tail, (cost, calls) in best.items():
-                heads = self._next[tail]
-                steps: Calls = [(), *((head,) for head in heads)]
-                steps += [(via, head) for via in heads & {*before, *here} for head in self._next[via]]
-                for step in steps:
+                for step in self._steps(tail, {*before, *here}):
                     if (head := (tail, *step)[-1]) in here:
-                        extra = here[head] + _COST_OF_CHANGE_KM * (len(step) != 1)
+                        extra = here[head] + _COST_OF_CHANGE_KM * abs(len(step) - 1)
                         options[head].append((cost + extra, [*calls, step]))
             best = {node: min(found) for node, found in options.items()}
         return min(best.values())[1] if best else None
+
+    def _steps(self, tail: int, within: set[int]) -> Calls:
+        """The way with the fewest calls from `tail` to each node that can be reached among `within`."""
+        ways: dict[int, tuple[int, ...]] = {tail: ()}
+        for node in (queue := [tail]):
+            for head in sorted((self._next[node] & within) - ways.keys()):
+                ways[head] = (*ways[node], head)
+                queue.append(head)
+        return list(ways.values())
 
     def _around(self, node: int) -> dict[int, float]:
         km = np.hypot(*(self._instance.nodes.xy - self._instance.nodes.xy[node]).T)

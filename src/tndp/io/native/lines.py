@@ -27,6 +27,15 @@ def read_lines(path: Path, instance: Instance, notes: list[str] | None = None) -
     """All lines of the file, fixed ones too, in the order of their first rows. It may name merged stops."""
     findings, placer = Findings(), Placer(instance)
     lines = parse_lines(Path(path), instance.nodes, instance.links, findings, placer)
+    if instance.window and any(
+        f.problem.startswith(("unknown node", "there is no link")) for f in findings.errors
+    ):
+        remedy = (
+            "If the plan is for another import, write it there with `tndp export --gtfs`, and give that feed"
+        )
+        findings.errors.add(
+            path, None, f"this city has the stops and links of {instance.window} alone", remedy
+        )
     findings.raise_errors()
     if notes is not None:
         notes += [str(replace(fault, file=Path(path).name)) for fault in findings.warnings]
