@@ -100,6 +100,14 @@ def test_another_way_between_the_same_stops_shows_also_in_its_export(compare, ca
     assert json.JSONDecoder().raw_decode(output)[0]["vehicle_km"] == pytest.approx(36, abs=0.02)
 
 
+def test_a_stop_that_closes_to_boarding_is_a_change(tmp_path):
+    today, plan = (
+        write_feed(tmp_path / f"{at}.zip", tables(f"A 7:00, B 7:03{rule}, C 7:09"))
+        for at, rule in enumerate(["", " /10"])
+    )
+    assert changes(imported(today)[0], plan) == {"1": "rerouted"}
+
+
 def test_shapes_are_no_change_where_today_has_none(tmp_path):
     today = shutil.copytree(CASES / "new-shape-same-stops/today", tmp_path / "today")
     (today / "shapes.txt").unlink()

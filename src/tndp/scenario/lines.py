@@ -14,7 +14,7 @@ from tndp.model.config import ModelSettings
 from tndp.network.changes import route_of
 from tndp.scenario.alternative import Side
 from tndp.scenario.cuts import service_cuts
-from tndp.scenario.matching import LineChange, length_of
+from tndp.scenario.matching import LineChange, closed_stops, length_of
 from tndp.scenario.places import stop_names
 
 OVERLOADED = 1.01
@@ -111,7 +111,10 @@ def _describe(change: LineChange, old: Line | None, new: Line | None, names: Seq
         if stops:
             parts.append(f"{len(stops)} stop{'s' * (len(stops) > 1)} {verb}")
     if change.kind == "rerouted" and route_of(old) == route_of(new):
-        parts.append(f"takes other streets: {length_of(new):.1f} km in all, was {length_of(old):.1f}")
+        if rules := sorted({names[stop] for stop, _ in closed_stops(old) ^ closed_stops(new)}):
+            parts.append(f"has other rules for getting on or off at {', '.join(rules)}")
+        else:
+            parts.append(f"takes other streets: {length_of(new):.1f} km in all, was {length_of(old):.1f}")
     if change.kind == "rerouted" and not parts:
         parts.append("calls at its stops in another order or direction")
     if change.kind != "same" and set(_every(old).split(" and ")) != set(_every(new).split(" and ")):

@@ -56,6 +56,13 @@ def length_of(line: Line) -> float:
     return sum(direction.length for direction in line.directions)
 
 
+def closed_stops(line: Line) -> set[tuple[int, str]]:
+    """Where riders may not get on or off. Nobody gets on at the last stop, or off at the first, anyway."""
+    runs = line.directions
+    on = {(d.stops[at], "on") for d in runs for at in d.no_boarding if at < len(d.stops) - 1}
+    return on | {(d.stops[at], "off") for d in runs for at in d.no_alighting if at}
+
+
 def _stops(line: Line) -> dict[int, None]:
     """A set that keeps the order of the calls."""
     return dict.fromkeys(stop for direction in line.directions for stop in direction.stops)
@@ -102,7 +109,8 @@ def _change(a: int, b: int, before: Line, after: Line) -> LineChange:
         old, new = _stops(before), _stops(after)
         added, dropped = (tuple(s for s in one if s not in other) for one, other in ((new, old), (old, new)))
         return LineChange(a, b, "rerouted", added, dropped)
-    if not before.fixed and not math.isclose(length_of(before), length_of(after), abs_tol=_SAME_KM):
+    other_streets = not before.fixed and abs(length_of(before) - length_of(after)) > _SAME_KM
+    if other_streets or closed_stops(before) != closed_stops(after):
         return LineChange(a, b, "rerouted")
     ways = [sorted(line.directions, key=lambda d: (d.stops, d.frequency)) for line in (before, after)]
     for kind, figure in (("new headway", "frequency"), ("retimed", "duration")):

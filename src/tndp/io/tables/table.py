@@ -135,9 +135,8 @@ class Table:
 
     def shown(self, label: str, texts: Sequence[str], owners: Sequence[int]) -> Sequence[str]:
         """The cells with 0 for each withheld figure, and a warning. A column of words stays a fault."""
-        distinct = set(texts) - {""}
-        marks = set(filter(_WITHHELD.fullmatch, distinct))
-        if not marks or (marks == distinct and all(map(str.isalpha, marks))):
+        marks = {text for text in texts if not text[:1].isdigit() and _WITHHELD.fullmatch(text)}
+        if not marks or (all(map(str.isalpha, marks)) and marks >= set(texts) - {""}):
             return texts
         rows = [owner for owner, text in zip(owners, texts, strict=True) if text in marks]
         extent = f"in {len(rows):,} of {len(texts):,} cells"
