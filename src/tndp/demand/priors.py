@@ -19,29 +19,33 @@ Matrix = NDArray[np.float32]
 """Trips [origin, destination], in Fortran order."""
 
 # Trips fall with distance as (1 + km / reach)^-3. The reach is this multiple of the city's radius.
-_REACH = {"short": 0.2, "medium": 0.6, "long": 1.8, "direct": 1.8}
+_REACH = {"short": 0.2, "medium": 0.6, "long": 1.8, "direct": 1.8, "transfers": 1.8}
 # A fit only scales, so a pair or a microzone that starts with no trips would keep none. They get this part.
 _FILL = 0.05
 # A matrix of single rides lacks the trips that transfer, so its unseen priors take this part from a model.
 _BLEND = 0.3
 # By where a fit starts: the seen priors and the unseen, each as its trips' ends and their kind.
-# Direct trips are long ones that shun transfers.
+# Counts say least about transfers, so of two kinds of long trips one shuns them and one seeks them.
 _RECIPES = {
     "matrix": (
         [("matrix", "medium"), ("matrix", "short"), ("matrix", "long")],
-        [("matrix and service", "short"), ("matrix and service", "long"), ("matrix and service", "direct")],
+        [
+            ("matrix and service", "short"),
+            ("matrix and service", "transfers"),
+            ("matrix and service", "direct"),
+        ],
     ),
     "mixed": (
         [("matrix", "medium"), ("people", "direct"), ("service", "long")],
-        [("people", "long"), ("service", "direct"), ("even", "short")],
+        [("people", "transfers"), ("service", "direct"), ("even", "short")],
     ),
     "people": (
         [("people", "medium"), ("people", "direct"), ("service", "long")],
-        [("people", "long"), ("service", "direct"), ("even", "short")],
+        [("people", "transfers"), ("service", "direct"), ("even", "short")],
     ),
     "counts": (
         [("service", "medium"), ("even", "direct"), ("service", "long")],
-        [("even", "long"), ("service", "direct"), ("even", "short")],
+        [("even", "transfers"), ("service", "direct"), ("even", "short")],
     ),
 }
 
@@ -115,6 +119,8 @@ def make_priors(instance: Instance, start: str, ground: Ground) -> Priors:
         near = 1 / (1 + km / (_REACH[kind] * radius))
         if kind == "direct":
             near *= (riding + 1e-6) / (boardings + 1e-6)
+        if kind == "transfers":
+            near *= (boardings + 1e-6) / (riding + 1e-6)
         return near * near * near
 
     def gravity(size: Floats, kind: str) -> Matrix:
