@@ -1,5 +1,6 @@
 """A known matrix gives counts. A fit to them must forecast a network that it never saw."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from counted_city import by_route, cities, counted, error
 import tndp
 from tndp.io.native.instance import write_instance
 from tndp.model import Demand
+from tndp.redesign.robustness import Robustness, Scored
 
 QUICK = tndp.Config(fit={"folds": 0})
 NO_TRIPS = Demand(np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0))
@@ -130,6 +132,26 @@ def test_the_command_stores_the_fit(fitted, counts, tmp_path, capsys):
     (new / "fit_demand.csv").unlink()
     with pytest.raises(tndp.TndpError, match="remove the key `calibrated`"):
         tndp.load_instance(new)
+
+
+def test_a_design_gives_its_gain_on_each_unseen_fit(fitted, tmp_path):
+    design = tndp.design(fitted, moves=100, cores=1, out=tmp_path)
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    gains = {}
+    for name, demand in fitted.calibration.unseen.items():
+        city = replace(fitted, demand=demand)
+        before, after = (tndp.evaluate(city, plan, keep_frequencies=True) for plan in (None, design.plan))
+        gains[name] = 1 - after.trip_minutes / before.trip_minutes
+    assert summary["robustness"]["unseen_fits"] == pytest.approx(gains) and len(set(gains.values())) == 3
+    assert design.gain_range[0] <= min(gains.values()) and max(gains.values()) <= design.gain_range[1]
+    said = " ".join([*summary["alerts"], *summary["notes"]])
+    assert "did not see" in said and "never checked" not in said and "at random" not in said
+
+
+def test_a_gain_that_an_unseen_fit_undoes_is_said_first():
+    gain, loss = Scored(50, 49), Scored(50, 51)
+    assert not Robustness(gain, (gain, gain), ("a", "b"), gain, (1, 1)).alerts
+    assert "on 1 of the 2" in Robustness(gain, (gain, loss), ("a", "b"), gain, (1, 1)).alerts[0]
 
 
 def test_a_start_that_the_instance_lacks_is_refused(counts):

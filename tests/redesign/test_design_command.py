@@ -46,6 +46,9 @@ def test_the_summary_gives_the_figures_of_the_lines_written(city, designed):
     assert guards["worst_zone"]["after"] <= guards["worst_zone"]["limit"] == 1.1
     low, high = summary["robustness"]["gain_range"]
     assert 0 < low < summary["gain"] < high
+    assert (
+        "never checked against counts" in summary["alerts"][-1] and not summary["robustness"]["unseen_fits"]
+    )
 
 
 def test_two_cores_give_the_same_bytes(city, designed, tmp_path, capsys):

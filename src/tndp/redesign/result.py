@@ -33,7 +33,7 @@ class Design:
 
     @property
     def gain_range(self) -> tuple[float, float]:
-        """The least and the greatest gain with noise in each zone's trips, and on slower links."""
+        """The least and the greatest gain on other demand, and on slower links."""
         return self._robustness.gain_range
 
 
@@ -42,10 +42,9 @@ def judge(instance: Instance, found: Found, config: Config) -> Design:
     scenario = Scenario(instance, config)
     design = scenario.alternative(found.plan, "the design")
     comparison = scenario.compare(design)
-    comparison = replace(comparison, alerts=(*found.alerts, *comparison.alerts))
-    return Design(
-        found.plan, comparison, check_gain(scenario.today, design, config.design.seed), found.standards
-    )
+    check = check_gain(scenario.today, design, config.design.seed)
+    comparison = replace(comparison, alerts=(*found.alerts, *check.alerts, *comparison.alerts))
+    return Design(found.plan, comparison, check, found.standards)
 
 
 def design_record(design: Design) -> dict[str, Any]:
@@ -80,6 +79,9 @@ def design_record(design: Design) -> dict[str, Any]:
         "robustness": {
             "gain_range": design.gain_range,
             "other_demand": [each._asdict() for each in check.other_demand],
+            "unseen_fits": {
+                name: each.gain for name, each in zip(check.fits, check.other_demand, strict=False)
+            },
             "slowed_links": check.slowed._asdict() | {"bus_hours": check.slowed_bus_hours},
         },
     }

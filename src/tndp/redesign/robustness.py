@@ -1,6 +1,7 @@
-"""How a gain varies with noise in each zone's trips, and with slower links.
+"""How a gain varies with the demand, and with slower links.
 
-The noise averages out over the zones. It is no test of the demand: a gain that is not real passes it too.
+A calibrated instance has fits that the search did not see. Any other gets noise in each zone's trips, which
+averages out over the zones. That is no test of the demand: a gain that is not real passes it too.
 """
 
 from __future__ import annotations
@@ -11,14 +12,23 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
+from tndp.measures.evaluator import Evaluator
 from tndp.measures.resources import resources
-from tndp.model import Direction
+from tndp.model import Demand, Direction, Plan
 from tndp.scenario.alternative import Alternative
 
 DRAWS, NOISE = 20, 0.5
 """Each draw scales the trips from each zone, and those to it, by up to this share either way."""
 
 SHORT_KM, TOP_SPEED = 1.0, 35.0
+
+# A test holds these figures to results/published/seattle.
+UNCHECKED = (
+    "The demand was never checked against counts, so the gain may not be real. In Seattle, a gravity model"
+    " missed the counted boardings by route by 77% of their mean, where a guess from bus trips alone missed"
+    " by 54%, and a design on it kept less than half of the gain that it promised. The command tndp"
+    " calibrate fits the demand to your counts."
+)
 
 
 class Scored(NamedTuple):
@@ -34,10 +44,14 @@ class Scored(NamedTuple):
 
 
 class Robustness(NamedTuple):
-    """`slowed_bus_hours` are of the networks before and after: slower buses also cost more."""
+    """`fits` names each `other_demand`, unless those are noise.
+
+    `slowed_bus_hours` are of the networks before and after: slower buses also cost more.
+    """
 
     given: Scored
     other_demand: tuple[Scored, ...]
+    fits: tuple[str, ...]
     slowed: Scored
     slowed_bus_hours: tuple[float, float]
 
@@ -47,8 +61,46 @@ class Robustness(NamedTuple):
         gains = [each.gain for each in (self.given, *self.other_demand, self.slowed)]
         return min(gains), max(gains)
 
+    @property
+    def alerts(self) -> tuple[str, ...]:
+        """What must be said of the demand before any gain."""
+        if not self.fits:
+            return (UNCHECKED,)
+        if losing := sum(each.gain < 0 < self.given.gain for each in self.other_demand):
+            return (
+                f"The gain is not firm: trips get longer on {losing} of the {len(self.fits)} other fits to"
+                " the same counts.",
+            )
+        return ()
+
 
 def check_gain(before: Alternative, after: Alternative, seed: int) -> Robustness:
+    """Score both networks again. `seed` is that of the noise."""
+    calibration = before.instance.calibration
+    fits = calibration.unseen if calibration else {}
+    slow = [
+        tuple(replace(x, directions=tuple(map(_slowed, x.directions))) for x in plan)
+        for plan in (before.lines, after.lines)
+    ]
+    return Robustness(
+        Scored(before.evaluation.trip_minutes, after.evaluation.trip_minutes),
+        tuple(_on_demand(before, after, fit) for fit in fits.values()) or _with_noise(before, after, seed),
+        tuple(fits),
+        _scored(before.evaluator, *slow),
+        (resources(slow[0]).bus_hours, resources(slow[1]).bus_hours),
+    )
+
+
+def _scored(evaluator: Evaluator, *plans: Plan) -> Scored:
+    return Scored(*(evaluator.evaluate(plan, keep_frequencies=True).trip_minutes for plan in plans))
+
+
+def _on_demand(before: Alternative, after: Alternative, demand: Demand) -> Scored:
+    evaluator = Evaluator(replace(before.instance, demand=demand), before.evaluator.model)
+    return _scored(evaluator, before.lines, after.lines)
+
+
+def _with_noise(before: Alternative, after: Alternative, seed: int) -> tuple[Scored, ...]:
     """A trip's cost does not depend on the demand, so one assignment of each network serves every draw."""
     evaluator = before.evaluator
     trips, zone, zones = evaluator.trips, evaluator.centroids.zone, evaluator.centroids.zones
@@ -65,16 +117,7 @@ def check_gain(before: Alternative, after: Alternative, seed: int) -> Robustness
         return Scored(*(float((cost * weights).sum() / (riders * weights).sum()) for cost in costs))
 
     factors = np.random.default_rng(seed).uniform(1 - NOISE, 1 + NOISE, (DRAWS, 2, zones))
-    slow = [
-        tuple(replace(x, directions=tuple(map(_slowed, x.directions))) for x in plan)
-        for plan in (before.lines, after.lines)
-    ]
-    return Robustness(
-        Scored(before.evaluation.trip_minutes, after.evaluation.trip_minutes),
-        tuple(scored(out, to) for out, to in factors),
-        Scored(*(evaluator.evaluate(plan, keep_frequencies=True).trip_minutes for plan in slow)),
-        (resources(slow[0]).bus_hours, resources(slow[1]).bus_hours),
-    )
+    return tuple(scored(out, to) for out, to in factors)
 
 
 def _slowed(run: Direction) -> Direction:

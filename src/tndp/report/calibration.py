@@ -41,5 +41,5 @@ def fit_sentences(instance: Instance) -> list[str]:
 def _error(found: Agreement) -> str:
     if found.rmse_percent is None:
         return "none were counted"
-    r2 = "" if found.r2 is None else f", r² {found.r2:.2f}"
+    r2 = "" if found.r2 is None or found.n < 3 else f", r² {found.r2:.2f}"
     return f"RMSE {found.rmse_percent:.1f}% of the mean{r2}, over {found.n:,} route{'s' * (found.n != 1)}"

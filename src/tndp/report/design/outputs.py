@@ -32,13 +32,19 @@ def design_notes(design: Design) -> list[str]:
         f"lines kept on their stops: {', '.join(settings.keep_stops)}" if settings.keep_stops else "",
     ]
     gains = [each.gain for each in check.other_demand]
+    span = f"the average trip takes from {_less(min(gains))} to {_less(max(gains))} time"
+    other_demand = (
+        f"On {len(gains)} other patterns of trips that fit the counts too, and that the design did not see,"
+        f" {span}."
+        if check.fits
+        else f"With the trips from and to each area scaled at random, in {DRAWS} ways, {span}. Such noise"
+        " averages out, so this does not show that the gain holds if the pattern of trips is wrong, or if"
+        " they start elsewhere within each area."
+    )
     return [
         f"The design was asked for {'; '.join(filter(None, wishes))}.",
         (
-            f"With the trips from and to each area scaled at random, in {DRAWS} ways, the average trip takes"
-            f" from {_less(min(gains))} to {_less(max(gains))} time. Such noise averages out, so this does"
-            " not show that the gain holds if the pattern of trips is wrong, or if they start elsewhere"
-            f" within each area. With buses in both networks held to {TOP_SPEED:g} km/h between close stops,"
+            f"{other_demand} With buses in both networks held to {TOP_SPEED:g} km/h between close stops,"
             f" the average trip takes {_less(check.slowed.gain)} time."
         ),
     ]
