@@ -35,6 +35,10 @@ else:
     include: "workflow/rules/budgets.smk"
     include: "workflow/rules/design.smk"
 
+    if SETTINGS.city.source == "seattle":
+
+        include: "workflow/rules/seattle.smk"
+
 
 include: "workflow/rules/publish.smk"
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from manual.config_reference import config_reference
-from manual.designs import DesignBlocks
+from manual.seattle import SeattleBlocks
 from manual.variants import changes_table, contest_table
 from tndp.io.atomic import write_text
 from tndp.report.markdown import MISSING, percent, table, whole
@@ -21,7 +21,10 @@ from tndp.study.statistics import relative_difference
 
 PAGES = (
     "README.md",
-    *(f"docs/{page}.md" for page in ("results", "study", "data", "design", "benchmarks", "workflow")),
+    *(
+        f"docs/{page}.md"
+        for page in ("results", "study", "data", "design", "benchmarks", "workflow", "seattle")
+    ),
 )
 _TERMS = {
     "objective": "Objective",
@@ -45,7 +48,7 @@ def write_manual(root: Path) -> None:
         write_text(root / page, blocks.filled((root / page).read_text(encoding="utf-8")))
 
 
-class Blocks(DesignBlocks):
+class Blocks(SeattleBlocks):
     """Each public method but `filled` gives the text between `<!-- its name -->` and `<!-- end -->`."""
 
     def filled(self, text: str) -> str:

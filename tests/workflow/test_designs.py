@@ -55,6 +55,12 @@ def test_a_real_citys_designs_read_a_refined_instance(tmp_path, name):
     assert jobs == dict.fromkeys(["build_instance", "refine_instance", "design", "spread_another_way"], 1)
 
 
+def test_seattle_is_fitted_before_its_designs(tmp_path):
+    jobs, _ = planned(tmp_path, config=ROOT / "config/seattle.yaml")
+    once = "seattle_files import_seattle fit_demand forecast_autumn design design_on_gravity tabulate_gains"
+    assert jobs == dict.fromkeys([*once.split(), "spread_another_way"], 1) | {"validate_spring": 2}
+
+
 def test_a_folders_microzones_reach_its_designs_and_not_the_study(tmp_path):
     write_instance(refine(tndp.load_instance(ROOT / "tests/released/2c8e55d/town")), tmp_path / "town")
     settings = ("--config", "study=false", "city={source: folder, path: town}")

@@ -4,6 +4,8 @@ from tndp.workflow.publishing import MADE
 from tndp.workflow.settings import alternatives, check_names, one_design
 
 DESIGN_INSTANCE = REFINED_FILES if HAS_MICROZONES else INSTANCE_FILES
+if SETTINGS.city.source == "seattle":
+    DESIGN_INSTANCE = FITTED_FILES
 
 BUDGETS = {f"{100*budget:g}": budget for budget in SETTINGS.design.budgets}
 BUDGET_DESIGNS = [f"{RESULTS}/designs/{percent}/{MADE}" for percent in BUDGETS]

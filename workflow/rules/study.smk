@@ -2,6 +2,7 @@
 
 from itertools import product
 
+from tndp.io.native.calibration import FILES as FIT_FILE_NAMES
 from tndp.io.native.instance import FILES as INSTANCE_FILE_NAMES, instance_files
 from tndp.study.settings import effort, run_settings
 from tndp.workflow import resources as needs
@@ -19,8 +20,11 @@ CLAIMS = [f"{TABLES}/claims.csv", f"{TABLES}/claims.md"]
 
 INSTANCE_FILES = [f"{INSTANCE}/{file}" for file in INSTANCE_FILE_NAMES]
 REFINED_FILES = [f"{RESULTS}/refined/{file}" for file in (*INSTANCE_FILE_NAMES, "microzones.csv")]
+FITTED_FILES = [
+    f"{RESULTS}/fitted/{file}" for file in (*INSTANCE_FILE_NAMES, "microzones.csv", *FIT_FILE_NAMES)
+]
 CITY = ["city", "search.microzones"]
-HAS_MICROZONES = SETTINGS.city.source in ("rome", "porto_alegre") or (
+HAS_MICROZONES = SETTINGS.city.source in ("rome", "porto_alegre", "seattle") or (
     SETTINGS.city.source == "folder" and instance_files(Path(SETTINGS.city.path))["microzones"].exists()
 )
 if HAS_MICROZONES and SETTINGS.search.microzones:
@@ -85,6 +89,10 @@ def city_files(city=SETTINGS.city):
         return data_files(FILES)
     if city.source == "porto_alegre":
         from tndp.cities.porto_alegre import FILES
+
+        return data_files(FILES)
+    if city.source == "seattle":
+        from tndp.cities.seattle.city import FILES
 
         return data_files(FILES)
     if city.source == "folder":

@@ -40,9 +40,9 @@ else:
 class CitySettings(_Section):
     """Where the instance comes from."""
 
-    source: Literal["generated", "rome", "porto_alegre", "folder"] = Field(
+    source: Literal["generated", "rome", "porto_alegre", "seattle", "folder"] = Field(
         "generated",
-        description="`generated`, `rome` or `porto_alegre` (from public data), or `folder` (in `path`).",
+        description="`generated`, `folder` (in `path`), or the public `rome`, `porto_alegre` or `seattle`.",
     )
     path: str | None = Field(None, description="The instance folder, for `source: folder`.")
     seed: int = Field(1, ge=0, description="Seed of the generated city.")
@@ -57,6 +57,10 @@ class CitySettings(_Section):
         0.13,
         ge=0,
         description="How fast Rome's trips fall with distance, per km. [Fitted](data.md#calibration).",
+    )
+    seattle_zones: int = Field(450, ge=8, description="Zones of Seattle, grouped from its block groups.")
+    seattle_period: Literal["AM", "MID", "PM", "XEV"] = Field(
+        "MID", description="Seattle's hours: 05-09, 09-15, 15-19 or 19-22."
     )
 
     @model_validator(mode="after")
