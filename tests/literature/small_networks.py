@@ -4,13 +4,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from tndp.literature.annealing import Annealing
-from tndp.literature.archive import new_archive
-from tndp.literature.chain import Goal, new_workspace, pack_routes, run_chain
-from tndp.literature.draws import new_generator
-from tndp.literature.network import BenchmarkNetwork
-from tndp.literature.problem import pack
 from tndp.runner.progress import run_to_end
+from tndp.study.literature.annealing import Annealing
+from tndp.study.literature.archive import new_archive
+from tndp.study.literature.chain import Goal, new_workspace, pack_routes, run_chain
+from tndp.study.literature.draws import new_generator
+from tndp.study.literature.network import BenchmarkNetwork
+from tndp.study.literature.problem import pack
 
 
 def random_network(nodes, seed, step=1):

@@ -11,10 +11,10 @@ from literature import plain_scorer
 from literature.small_networks import search_score
 
 from tndp.io.native.config_file import load_config
-from tndp.literature.job import run_benchmark
-from tndp.literature.network import read_network
-from tndp.literature.scoring import measure
-from tndp.literature.tables import write_best
+from tndp.study.literature.job import run_benchmark
+from tndp.study.literature.network import read_network
+from tndp.study.literature.scoring import measure
+from tndp.study.literature.tables import write_best
 
 ROOT = Path(__file__).parents[2]
 PUBLISHED = ROOT / "results" / "published" / "benchmarks"

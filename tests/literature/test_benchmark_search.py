@@ -11,16 +11,23 @@ from literature import plain_scorer
 from literature.small_networks import anneal, pairs, random_network, search_score
 
 from tndp.errors import TndpError
-from tndp.literature import job
-from tndp.literature.annealing import Annealing, archived_sets
-from tndp.literature.archive import new_archive
-from tndp.literature.chain import Goal, draw_routes, new_workspace, pack_routes, run_chain, unpack_routes
-from tndp.literature.draws import new_generator
-from tndp.literature.network import BenchmarkNetwork
-from tndp.literature.problem import pack
-from tndp.literature.scoring import measure
-from tndp.literature.tables import write_best, write_results
 from tndp.model.config import BenchmarkLimits
+from tndp.study.literature import job
+from tndp.study.literature.annealing import Annealing, archived_sets
+from tndp.study.literature.archive import new_archive
+from tndp.study.literature.chain import (
+    Goal,
+    draw_routes,
+    new_workspace,
+    pack_routes,
+    run_chain,
+    unpack_routes,
+)
+from tndp.study.literature.draws import new_generator
+from tndp.study.literature.network import BenchmarkNetwork
+from tndp.study.literature.problem import pack
+from tndp.study.literature.scoring import measure
+from tndp.study.literature.tables import write_best, write_results
 
 LIMITS = BenchmarkLimits(routes=3, min_nodes=3, max_nodes=6, evaluations=370_000)  # Two chains.
 

@@ -11,16 +11,16 @@ from literature.small_networks import anneal, pairs, random_network, write_netwo
 from scipy.sparse.csgraph import minimum_spanning_tree
 
 from tndp.errors import TndpError
-from tndp.literature import job
-from tndp.literature.annealing import Annealing, archived_sets
-from tndp.literature.archive import new_archive
-from tndp.literature.chain import Goal, new_workspace, pack_routes, run_chain
-from tndp.literature.draws import new_generator
-from tndp.literature.front import Front
-from tndp.literature.problem import pack
-from tndp.literature.tables import Pair, missed, write_best
 from tndp.model.config import BenchmarkLimits
 from tndp.runner.progress import run_to_end
+from tndp.study.literature import job
+from tndp.study.literature.annealing import Annealing, archived_sets
+from tndp.study.literature.archive import new_archive
+from tndp.study.literature.chain import Goal, new_workspace, pack_routes, run_chain
+from tndp.study.literature.draws import new_generator
+from tndp.study.literature.front import Front
+from tndp.study.literature.problem import pack
+from tndp.study.literature.tables import Pair, missed, write_best
 
 
 def limits_of(count, fewest, most, evaluations, **more):

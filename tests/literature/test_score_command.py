@@ -8,7 +8,7 @@ from command_line import run_tndp
 from literature import plain_scorer
 from literature.small_networks import pairs, random_network, write_network
 
-from tndp.literature.network import MOST_NODES
+from tndp.study.literature.network import MOST_NODES
 
 LINKS = "from,to,travel_time\n1,2,1.5\n2,3,2\n3,4,4\n2,4,3\n4,5,1\n"
 DEMAND = "from,to,demand\n1,3,0.5\n5,1,1.5\n"

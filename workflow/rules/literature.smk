@@ -1,6 +1,6 @@
 import re
 
-from tndp.literature.network import PUBLIC, network_files
+from tndp.study.literature.network import PUBLIC, network_files
 
 NETWORKS = SETTINGS.benchmarks.instances
 FRONTS = [name for name, limits in NETWORKS.items() if limits.front_budget]

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from tndp.literature.tables import read_pairs, write_front_tables
 from tndp.report.fronts import draw_fronts
+from tndp.study.literature.tables import read_pairs, write_front_tables
 from tndp.workflow.jobs import Job, folder_of, run_job
 
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from tndp.literature.tables import write_best
+from tndp.study.literature.tables import write_best
 from tndp.workflow.jobs import Job, folders_of, run_job
 
 

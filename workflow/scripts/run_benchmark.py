@@ -1,7 +1,7 @@
 """Anneal the routes of one benchmark network, or go on from the checkpoint."""
 
-from tndp.literature.job import run_benchmark
 from tndp.model.config import BenchmarkLimits
+from tndp.study.literature.job import run_benchmark
 from tndp.workflow.jobs import Job, folder_of, log_progress, run_job
 
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from tndp.literature.job import run_front
 from tndp.model.config import BenchmarkLimits
+from tndp.study.literature.job import run_front
 from tndp.workflow.jobs import Job, log_progress, run_job
 
 

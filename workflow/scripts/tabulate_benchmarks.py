@@ -1,6 +1,6 @@
 """Write the tables of all benchmark runs."""
 
-from tndp.literature.tables import write_results
+from tndp.study.literature.tables import write_results
 from tndp.workflow.jobs import Job, folder_of, folders_of, run_job
 
 

@@ -28,9 +28,9 @@ def score(
     from tndp.cli.run import workflow_home
     from tndp.errors import TndpError
     from tndp.io.native.config_file import load_config
-    from tndp.literature.network import read_network
-    from tndp.literature.route_sets import read_route_sets
-    from tndp.literature.scoring import Figures, judge
+    from tndp.study.literature.network import read_network
+    from tndp.study.literature.route_sets import read_route_sets
+    from tndp.study.literature.scoring import Figures, judge
 
     settings = load_config(config or workflow_home() / "config" / "benchmarks.yaml").benchmarks
     own = settings.instances.get(network) if settings else None

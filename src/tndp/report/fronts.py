@@ -8,8 +8,8 @@ from pathlib import Path
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 
-from tndp.literature.tables import Pair, missed
 from tndp.report.style import BLUE, INK, VERMILION, png_figure
+from tndp.study.literature.tables import Pair, missed
 
 _COLUMNS = 2
 

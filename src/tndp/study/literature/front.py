@@ -12,7 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from tndp.literature.annealing import (
+from tndp.model.config import BenchmarkLimits
+from tndp.study.literature.annealing import (
     HOT_MINUTES,
     Annealing,
     archive_state,
@@ -20,12 +21,11 @@ from tndp.literature.annealing import (
     mean_link,
     restore_archive,
 )
-from tndp.literature.archive import COST, SLOT, TIME, Archive, new_archive, thin
-from tndp.literature.chain import Goal, new_workspace, pack_routes, run_chain
-from tndp.literature.draws import new_generator
-from tndp.literature.network import BenchmarkNetwork, Route
-from tndp.literature.problem import pack
-from tndp.model.config import BenchmarkLimits
+from tndp.study.literature.archive import COST, SLOT, TIME, Archive, new_archive, thin
+from tndp.study.literature.chain import Goal, new_workspace, pack_routes, run_chain
+from tndp.study.literature.draws import new_generator
+from tndp.study.literature.network import BenchmarkNetwork, Route
+from tndp.study.literature.problem import pack
 
 _KEPT = 600
 _OPERATOR_SHARE, _LONG_SHARE = 0.15, 0.65  # Of all moves; the rest go to short legs.

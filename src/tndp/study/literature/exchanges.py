@@ -4,10 +4,19 @@ from __future__ import annotations
 
 import numpy as np
 
-from tndp.literature.draws import draw
-from tndp.literature.moves import ABSENT, append, change_route, fit, locate, noise, reverse, turn_at_random
-from tndp.literature.problem import Problem
-from tndp.literature.rows import hot, signed
+from tndp.study.literature.draws import draw
+from tndp.study.literature.moves import (
+    ABSENT,
+    append,
+    change_route,
+    fit,
+    locate,
+    noise,
+    reverse,
+    turn_at_random,
+)
+from tndp.study.literature.problem import Problem
+from tndp.study.literature.rows import hot, signed
 
 DRAFTS = 5  # The two results, the two routes as they were, and the positions of their shared nodes.
 _TRIES = 12

@@ -10,8 +10,8 @@ from statistics import median
 from typing import Any, NamedTuple
 
 from tndp.io.tables.table import read_table, write_table
-from tndp.literature.route_sets import FRONT_COLUMNS, write_route_set
-from tndp.literature.scoring import Figures
+from tndp.study.literature.route_sets import FRONT_COLUMNS, write_route_set
+from tndp.study.literature.scoring import Figures
 
 _FIGURES = [field.name for field in fields(Figures)]
 _SCORE = "average_travel_time"

@@ -10,13 +10,13 @@ from typing import Any
 
 from tndp.errors import Fault, InputError, TndpError
 from tndp.io.native.runs import write_record
-from tndp.literature.annealing import Annealing
-from tndp.literature.front import Front
-from tndp.literature.network import BenchmarkNetwork, Route, read_network
-from tndp.literature.route_sets import read_route_sets, write_front
-from tndp.literature.scoring import judge, measure
 from tndp.model.config import BenchmarkLimits
 from tndp.runner.progress import Checkpointed, Search
+from tndp.study.literature.annealing import Annealing
+from tndp.study.literature.front import Front
+from tndp.study.literature.network import BenchmarkNetwork, Route, read_network
+from tndp.study.literature.route_sets import read_route_sets, write_front
+from tndp.study.literature.scoring import judge, measure
 
 MOST_SETS = 150
 

@@ -56,7 +56,7 @@ def _compiled_blocks(table):  # type: ignore[no-untyped-def]
 class _Vector(types.Type):
     def __init__(self, llvm: ir.VectorType) -> None:
         self.llvm = llvm
-        super().__init__(f"tndp.literature {llvm}")
+        super().__init__(f"tndp.study.literature {llvm}")
 
 
 @register_model(_Vector)

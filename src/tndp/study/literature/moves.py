@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from tndp.literature.draws import draw
-from tndp.literature.network import TRANSFER_MINUTES
-from tndp.literature.problem import Problem
-from tndp.literature.rows import hot, signed
+from tndp.study.literature.draws import draw
+from tndp.study.literature.network import TRANSFER_MINUTES
+from tndp.study.literature.problem import Problem
+from tndp.study.literature.rows import hot, signed
 
 _MOST_TRIMMED = 3
 _MOST_LINKS_OUT, _MOST_LINKS_IN = 4, 6

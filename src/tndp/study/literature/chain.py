@@ -16,14 +16,14 @@ import numba
 import numpy as np
 
 from tndp.assignment.compiled import kernel
-from tndp.literature.archive import Archive, offer
-from tndp.literature.draws import EXPONENTIAL_UNIT, draw_exponential, shuffle
-from tndp.literature.exchanges import DRAFTS, exchange
-from tndp.literature.moves import append, change_route, new_route, route_time, same_route
-from tndp.literature.network import Route
-from tndp.literature.problem import Problem
-from tndp.literature.rows import hot, new_tables
-from tndp.literature.travel_times import add_route, clear, copy, cost, joins, label_parts
+from tndp.study.literature.archive import Archive, offer
+from tndp.study.literature.draws import EXPONENTIAL_UNIT, draw_exponential, shuffle
+from tndp.study.literature.exchanges import DRAFTS, exchange
+from tndp.study.literature.moves import append, change_route, new_route, route_time, same_route
+from tndp.study.literature.network import Route
+from tndp.study.literature.problem import Problem
+from tndp.study.literature.rows import hot, new_tables
+from tndp.study.literature.travel_times import add_route, clear, copy, cost, joins, label_parts
 
 _EXCHANGES_PER_PAIR, _CHANGES_PER_ROUTE = 12, 18
 _TRIES_PER_NEW_ROUTE = 10_000

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from tndp.literature import rows
-from tndp.literature.problem import Problem
-from tndp.literature.rows import CHUNK, WIDTH, add, blocks, filled, hot, least, load, store
+from tndp.study.literature import rows
+from tndp.study.literature.problem import Problem
+from tndp.study.literature.rows import CHUNK, WIDTH, add, blocks, filled, hot, least, load, store
 
 
 @hot

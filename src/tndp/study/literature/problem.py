@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import minimum_spanning_tree, shortest_path
 
-from tndp.literature.network import TRANSFER_MINUTES, BenchmarkNetwork
-from tndp.literature.rows import CHUNK, WIDTH
+from tndp.study.literature.network import TRANSFER_MINUTES, BenchmarkNetwork
+from tndp.study.literature.rows import CHUNK, WIDTH
 
 _BYTE, _WORD, _MOST_TRIPS = 2**8 - 1, 2**16 - 1, 2**15 - 1
 # Most of these time units hold whole seconds and short decimals exactly.

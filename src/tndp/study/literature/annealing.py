@@ -8,12 +8,19 @@ from typing import Any
 import numpy as np
 
 from tndp.errors import TndpError
-from tndp.literature.archive import COST, SLOT, TIME, Archive, new_archive
-from tndp.literature.chain import Goal, draw_routes, new_workspace, pack_routes, run_chain, unpack_routes
-from tndp.literature.draws import new_generator
-from tndp.literature.network import BenchmarkNetwork, Route
-from tndp.literature.problem import Problem, pack
 from tndp.model.config import BenchmarkLimits
+from tndp.study.literature.archive import COST, SLOT, TIME, Archive, new_archive
+from tndp.study.literature.chain import (
+    Goal,
+    draw_routes,
+    new_workspace,
+    pack_routes,
+    run_chain,
+    unpack_routes,
+)
+from tndp.study.literature.draws import new_generator
+from tndp.study.literature.network import BenchmarkNetwork, Route
+from tndp.study.literature.problem import Problem, pack
 
 STAGES = 100
 # The temperature falls in a straight line while the routes take shape, then quickly to nothing.

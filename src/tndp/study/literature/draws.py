@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from tndp.literature.rows import hot, signed
+from tndp.study.literature.rows import hot, signed
 
 _LEVELS = 4096
 EXPONENTIAL_UNIT = 1024

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tndp.assignment.compiled import kernel
-from tndp.literature.rows import hot
+from tndp.study.literature.rows import hot
 
 TIME, COST, SLOT = range(3)
 

@@ -12,8 +12,8 @@ from scipy.sparse.csgraph import shortest_path
 
 from tndp.errors import TndpError, some
 from tndp.io.tables.numbers import format_number
-from tndp.literature.network import TRANSFER_MINUTES, BenchmarkNetwork, Route, cut_off
-from tndp.literature.route_sets import RouteSet
+from tndp.study.literature.network import TRANSFER_MINUTES, BenchmarkNetwork, Route, cut_off
+from tndp.study.literature.route_sets import RouteSet
 
 _MINUTE = 10**6  # Times are added as whole millionths, so that equal paths tie exactly.
 
