@@ -8,12 +8,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tndp.io.native.config_file import with_design
+from tndp.io.native.day import read_day
 from tndp.io.native.instance import read_instance
 from tndp.io.native.lines import read_lines, write_lines
 from tndp.measures.evaluator import Evaluator
 from tndp.measures.results import Evaluation
 from tndp.model import Instance, Line, Plan
 from tndp.model.config import Config
+from tndp.model.day import Day
 from tndp.study.pool import generate as _pool
 from tndp.study.solve import Result, find_plan
 
@@ -35,6 +37,21 @@ def load_instance(folder: str | Path) -> Instance:
         TndpError: A file is missing or faulty. The message gives the file, the row and a remedy.
     """
     return read_instance(Path(folder))
+
+
+def load_day(folder: str | Path) -> Day:
+    """Read a day: an instance for each of its periods.
+
+    Args:
+        folder: Holds day.yaml and a folder for each period (docs/formats.md).
+
+    Returns:
+        The day: its `periods`, their `instances`, and in `existing` today's plan for each.
+
+    Raises:
+        TndpError: A file is faulty, or periods overlap, lack service, or differ in nodes, links or zones.
+    """
+    return read_day(Path(folder), need_demand=False)
 
 
 def load_plan(path: str | Path, instance: Instance) -> Plan:

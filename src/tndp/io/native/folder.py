@@ -44,13 +44,13 @@ def atomic_files(folder: Path, names: Sequence[str]) -> Iterator[Path]:
         _sweep(folder, prefix)
     finally:
         # Keep the backup if old files could not be moved back: it holds their only copies.
-        if arrived or not any(old.glob("*")):
+        if arrived or not any(file.is_file() for file in old.rglob("*")):
             shutil.rmtree(scratch, ignore_errors=True)
 
 
 def check_room(folder: Path, names: Sequence[str]) -> None:
     """Raise an error if these files cannot be written here. Call it before long work starts."""
-    for path in (folder, *folder.parents):
+    for path in (*{(folder / name).parent for name in names}, folder, *folder.parents):
         if path.exists() and not path.is_dir():
             raise InputError(Fault(path, None, "this is a file, not a folder", "Choose another path"))
     for name in names:
@@ -72,6 +72,7 @@ def _move_all(moves: Sequence[tuple[Path, Path]]) -> None:
     done = []
     try:
         for source, target in moves:
+            target.parent.mkdir(parents=True, exist_ok=True)
             source.replace(target)
             done.append((source, target))
     except BaseException:

@@ -45,7 +45,7 @@ class Outputs(ExitStack):
         self._claimed: list[Path] = []
 
     def folder(self, path: Path, names: Sequence[str]) -> Output:
-        """Claim `names` in a folder. Those that are then not written are removed."""
+        """Claim `names` in a folder, such as `am/lines.csv`. Those that are then not written are removed."""
         return self._claim(Output(self, path, path, names, file_digest))
 
     def file(self, path: Path, digest: Digest = file_digest) -> Output:
@@ -91,7 +91,7 @@ class Output:
                 last.enter_context(_lock(self.folder / RECORD))
                 # Once more, as a file may have been edited while the command worked.
                 for file in self.check():
-                    new = scratch / file.name
+                    new = scratch / file.relative_to(self.folder)
                     if not (new.exists() and filecmp.cmp(file, new, shallow=False)):
                         keep_copy(file, self.run.command)
                 write_entries(scratch, self._entries(scratch))
@@ -106,8 +106,10 @@ class Output:
         check_room(self.folder, self.names)
         command, entries = self.run.command, read_entries(self.folder)
         copies, faults = [], []
-        for file in filter(Path.exists, (self.folder / name for name in self.names)):
-            held, entry = self.digest(file), entries.get(file.name)
+        for name in self.names:
+            if not (file := self.folder / name).exists():
+                continue
+            held, entry = self.digest(file), entries.get(name)
             problem = _objection(command, entry, held)
             if not problem or self.run.force:
                 continue
@@ -127,8 +129,8 @@ class Output:
             for name, entry in read_entries(self.folder).items()
             if name not in self.names and (self.folder / name).exists()
         }
-        written = filter(Path.exists, (scratch / name for name in self.names))
-        return others | {file.name: Entry(self.run.command, self.digest(file)) for file in written}
+        written = [name for name in self.names if (scratch / name).exists()]
+        return others | {name: Entry(self.run.command, self.digest(scratch / name)) for name in written}
 
 
 def keep_copy(file: Path, command: str) -> None:

@@ -6,11 +6,12 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from tndp.errors import Fault, InputError
+from tndp.io.native.day import DAY_FILE, is_day, read_periods
 from tndp.io.native.instance import FILES, OPTIONAL_FILES, instance_files
 
 
 def spare_inputs(targets: Iterable[Path], inputs: Iterable[Path | None]) -> None:
-    """Raise an error if a target is an input. A folder stands for the files of its instance or feed."""
+    """Raise an error if a target is an input. A folder stands for the files of its instance, day or feed."""
     read = [file for path in inputs if path for file in _files(path)]
     for target in targets:
         if any(same_place(target, file) for file in read):
@@ -34,4 +35,7 @@ def _files(path: Path) -> list[Path]:
     if instance["nodes"].exists():
         # Also those that it lacks: a file of such a name would be read as part of it.
         files += [*instance.values(), *(path / name for name in (*FILES, *OPTIONAL_FILES))]
+    if is_day(path):
+        files.append(path / DAY_FILE)
+        files += [file for period in read_periods(path)[0] for file in _files(path / period.name)]
     return files
