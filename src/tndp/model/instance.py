@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tndp.model.lines import Direction, Line, Plan
+from tndp.model.source import Source
 
 if TYPE_CHECKING:
     from tndp.model.calibration import Calibration
@@ -190,6 +191,7 @@ class Instance:
     calibration: Calibration | None = None
     runs_like: str = ""  # Saturday or Sunday, if `date` is a holiday with that day's service.
     line_routes: tuple[RoutePart, ...] = ()
+    source: Source = Source()
 
     @property
     def fixed_lines(self) -> tuple[Line, ...]:

@@ -23,6 +23,7 @@ from tndp.io.gtfs.departures import daily_departures
 from tndp.io.gtfs.links import at_link_lengths, bus_links, bus_speed, on_courses
 from tndp.io.gtfs.network import line_routes, read_network
 from tndp.io.gtfs.patterns import Service
+from tndp.io.gtfs.source import source_of
 from tndp.io.gtfs.window import Window
 from tndp.io.osm.streets import read_streets
 from tndp.io.summary import Summary
@@ -101,6 +102,7 @@ def import_city(
         merged_stops=merged_stops(pd.concat([service.stops, _platforms(service)]), nodes),
         departures=daily_departures(network.timetables, network.window),
         line_routes=line_routes(lines, service),
+        source=source_of(network.timetables, network.window),
         date=str(day),
         runs_like=holiday_service(trips_by_day, day),
         window=str(network.window),

@@ -25,7 +25,8 @@ def read_stops(feed: Feed) -> tuple[pd.DataFrame, dict[str, Fault]]:
 
     `station` is the parent station's id, or else the stop's own.
     """
-    rows = feed.table("stops.txt", ["stop_id", "stop_lon", "stop_lat"], ["stop_name", "parent_station"])
+    optional = ["stop_name", "stop_code", "parent_station"]
+    rows = feed.table("stops.txt", ["stop_id", "stop_lon", "stop_lat"], optional)
     rows, faults, clashes = (
         rows[rows.stop_id.ne("")],
         RowFaults(feed, "stops.txt"),

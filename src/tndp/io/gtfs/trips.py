@@ -24,7 +24,7 @@ _RESTRICTED = {
 
 def read_trips(feed: Feed) -> pd.DataFrame:
     """Every trip. `restricted` says what kind of service it is, if not one for all; `fault` may be NaN."""
-    optional = ["direction_id", "block_id", "shape_id"]
+    optional = ["direction_id", "block_id", "shape_id", "trip_headsign"]
     trips = feed.table("trips.txt", ["route_id", "service_id", "trip_id"], optional).drop_duplicates()
     trips["direction_id"] = trips.direction_id.str.removesuffix(".0")
     routes, faults = _read_routes(feed), RowFaults(feed, "trips.txt")

@@ -25,6 +25,7 @@ from tndp.io.native.optional_tables import (
     write_microzones,
     write_people,
 )
+from tndp.io.native.source import SOURCE_FILES, read_source, write_source
 from tndp.io.tables.encoding import read_text
 from tndp.io.tables.findings import Findings
 from tndp.io.tables.table import write_table
@@ -40,6 +41,7 @@ OPTIONAL_FILES = (
     "microzones.csv",
     "departures.csv",
     "line_routes.csv",
+    *SOURCE_FILES,
     *calibration.FILES,
 )
 _IMPORT_KEYS = ("date", "window", "keep_restricted", "runs_like")
@@ -92,6 +94,7 @@ def parse_instance(folder: Path, findings: Findings) -> Instance | None:
             about["microzones"] = read_microzones(files["microzones"], nodes, zoning[0], findings)
     if nodes and files["line_routes"].exists():
         about["line_routes"] = read_line_routes(files["line_routes"], nodes, findings)
+    about["source"] = read_source(files, findings)
     if files["departures"].exists():
         about["departures"] = read_departures(files["departures"], findings)
     if (start := about.pop("calibrated")) and nodes and zoning:
@@ -183,6 +186,7 @@ def write_instance(instance: Instance, folder: Path) -> None:
         write_departures(instance, scratch / "departures.csv")
         calibration.write_calibration(instance, scratch)
         write_line_routes(instance, scratch / "line_routes.csv")
+        write_source(instance.source, scratch)
         _write_streets(instance, scratch)
         _write_zones(instance, scratch)
         write_lines(instance.lines, instance, scratch / "lines.csv")
