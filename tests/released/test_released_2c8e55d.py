@@ -62,7 +62,23 @@ def assert_same_layout(new, stored):
 
 def assert_same_tables(new, stored):
     for name in TABLES:
-        assert_holds(rows(new / f"{name}.csv"), list(map(figures, rows(stored / f"{name}.csv"))), name)
+        then = list(map(figures, rows(stored / f"{name}.csv")))
+        if name == "stop_changes":
+            leave_out_closed_calls(then, stored)
+        assert_holds(rows(new / f"{name}.csv"), then, name)
+
+
+def leave_out_closed_calls(stops, stored):
+    """A corrected result: the release counted a bus at a stop where nobody may board it.
+
+    One direction of line 4 is closed so at D4. The edits leave that line alone.
+    """
+    (stop,) = (row for row in stops if row["stop"] == "D4")
+    plan = stored / "lines.csv" if (stored / "lines.csv").exists() else "town/lines.csv"
+    for side, lines in (("before", "town/lines.csv"), ("after", plan)):
+        closed = [row["frequency"] for row in rows(lines) if row["no_boarding"] == "D4"]
+        assert len(closed) == 1
+        stop[f"buses_an_hour_{side}"] -= closed[0]
 
 
 def routes(folder):

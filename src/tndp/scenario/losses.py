@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from tndp.scenario.alternative import Side
@@ -73,7 +74,7 @@ def _people(before: Side, after: Side) -> dict[str, PeopleLosses]:
     people, old, new = after.instance.people, before.access.near, after.access.near
     if people is None or old is None or new is None:
         return {}
-    counts = people.counts | {"residents": people.counts.get("population")}
+    counts = {"residents": people.counts.get("population", np.zeros(len(people.zone))), **people.counts}
     return {
         group.name: PeopleLosses(*((old & ~new) @ counts[group.name]).tolist())
         for group in after.access.groups

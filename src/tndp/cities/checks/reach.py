@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from tndp.measures.centroids import Centroids
-from tndp.model import Connectors, Instance
+from tndp.model import Instance
 from tndp.model.config import ModelSettings
 from tndp.model.instance import Floats
 from tndp.network.geometry.paths import graph_of, largest_part
@@ -27,15 +27,15 @@ def least_costs(instance: Instance, model: ModelSettings) -> Floats:
     nodes, zones = len(instance.nodes.ids), len(instance.zones.ids)
     links, demand, centroids = instance.links, instance.demand, Centroids(instance)
     walks = centroids.connectors
-    connectors = Connectors(centroids.zone[walks.source].astype(np.int32), walks.target, walks.value)
+    zone = centroids.zone[walks.source]
     each, origins, destinations = np.arange(nodes), 2 * nodes, 2 * nodes + zones
     arcs: list[_Arcs] = [
         (links.tail, links.head, links.walk_minutes * model.walk_weight),
         *((tail + nodes, head + nodes, minutes) for tail, head, minutes in _rides(instance)),
         (each, each + nodes, np.full(nodes, float(model.transfer_penalty))),
         (each + nodes, each, np.zeros(nodes)),
-        (connectors.zone + origins, connectors.node, connectors.minutes * model.walk_weight),
-        (connectors.node, connectors.zone + destinations, connectors.minutes * model.walk_weight),
+        (zone + origins, walks.target, walks.value * model.walk_weight),
+        (walks.target, zone + destinations, walks.value * model.walk_weight),
     ]
     graph = _graph(arcs, destinations + zones)
     costs = np.zeros(len(demand.trips))

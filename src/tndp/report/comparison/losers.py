@@ -50,12 +50,13 @@ def _trips(comparison: Comparison) -> Finding | None:
     if lost < 0.5 and not many_unserved:
         return None
     limit = f"would feel longer than {comparison.config.model.unsatisfied_penalty:g} minutes"
-    already = f"{percent(terms.unsatisfied / terms.trips)} of all trips"
+    already = f"{percent(terms.unsatisfied / terms.trips).capitalize()} of all trips"
     if lost < 0.5:
         text = f"{already} cannot be made even before, as they {limit}. The average trip says little of them."
         return Finding(figure(terms.unsatisfied / terms.trips), "of trips not served", text)
     share = min(lost / (terms.trips - terms.unsatisfied), 1)
-    text = f"{percent(share)} of the trips that could be made are lost ({lost:,.0f} an hour): they {limit}."
+    text = f"{percent(share).capitalize()} of the trips that could be made are lost ({lost:,.0f} an hour)"
+    text += f": they {limit}."
     if many_unserved:
         text += f" {already} were past that cut-off already, so the average trip hides most of the change."
     return Finding(figure(share), "of served trips lost", text, "loss")
