@@ -36,7 +36,7 @@ def main() -> None:
     config = tndp.load_config(ROME_CONFIG.with_name("seattle.yaml"))
     with TemporaryDirectory() as name:
         write_files(public_files(FILES), config.city.seattle_period, Path(name))
-        city = import_seattle(Path(name), config.city)
+        city = import_seattle(Path(name), config.city).instances[0]
         counts = read_counts(Path(name, "spring.csv"), city)
     # This first fit also loads the kernel.
     evaluator = Evaluator(fit_demand(city, counts, config), config.model)

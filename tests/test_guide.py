@@ -31,7 +31,7 @@ def test_each_question_gets_its_answer(data, tmp_path, monkeypatch, capsys):
     Path("idea.csv").write_text(blocks("csv")[0], encoding="utf-8")
     counts = data / "seattle/counts_spring_2024.csv"
     write_feed(counts, data / "seattle/stops_spring_2024.txt", Path("spring.zip"))
-    write_counts(counts, "MID", Path("spring.csv"))
+    write_counts(counts, {"MID": "midday"}, Path("spring.csv"))
     Path("seattle.yaml").write_text("fit: {rounds: 3, folds: 2}")
     printed = ""
     script = (

@@ -44,7 +44,9 @@ def test_the_public_files_give_the_published_forecast(data, tmp_path):
     given = tndp.load_config(ROOT / "config/seattle.yaml")
     config = tndp.Config(model=given.model, fit={"folds": 0})
     write_files(public_files(FILES), given.city.seattle_period, tmp_path)
-    city = tndp.calibrate(import_seattle(tmp_path, given.city), tmp_path / "spring.csv", config=config)
+    city = tndp.calibrate(
+        import_seattle(tmp_path, given.city), tmp_path / "spring.csv", config=config
+    ).instances[0]
     found = validate_files(city, tmp_path / "autumn.csv", tmp_path / "autumn.zip", config)
     assert found.agreements("routes")["forecast"].rmse_percent == pytest.approx(
         error("autumn", "forecast"), abs=0.3

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from tndp.io.native.config_file import with_design
 from tndp.io.native.day import read_day
@@ -15,13 +16,16 @@ from tndp.measures.evaluator import Evaluator
 from tndp.measures.results import Evaluation
 from tndp.model import Instance, Line, Plan
 from tndp.model.config import Config
-from tndp.model.day import Day
+from tndp.model.day import Day, as_day
+from tndp.scenario.periods import each_period
 from tndp.study.pool import generate as _pool
 from tndp.study.solve import Result, find_plan
 
 if TYPE_CHECKING:
     from tndp.redesign.result import Design
     from tndp.scenario.comparison import Comparison
+
+City = TypeVar("City", Instance, Day)
 
 
 def load_instance(folder: str | Path) -> Instance:
@@ -112,24 +116,24 @@ def evaluate(
 
 
 def calibrate(
-    instance: Instance,
+    instance: City,
     counts: str | Path,
     *,
     config: Config | None = None,
     seed: int | None = None,
     hours: Sequence[str] = (),
-) -> Instance:
+) -> City:
     """Fit the demand and the microzones' shares to counted riders (docs/calibration.md).
 
     Args:
-        instance: The city, from `load_instance`. It needs today's lines, but no demand.
+        instance: The city, or a day of it. It needs today's lines, but no demand.
         counts: A CSV or xlsx file, or a GTFS-ride feed.
         config: Its `fit` and `model` apply. None means the defaults.
         seed: Overrides `fit.seed`, which picks the routes that are left out together.
         hours: Those of counts that state none, as "07:00-09:00" or "day", or of a period: "AM=06:00-09:00".
 
     Returns:
-        A new instance. Its `calibration.routes` have `counted`, `fitted` and `left_out` boardings.
+        A new instance or day. `calibration.routes` have `counted`, `fitted` and `left_out` boardings.
 
     Raises:
         TndpError: The counts cannot be read, mostly match nothing, or are more than the buses can hold.
@@ -140,7 +144,13 @@ def calibrate(
     config = config or Config()
     if seed is not None:
         config = config.model_copy(update={"fit": config.fit.model_copy(update={"seed": seed})})
-    return fit_demand(instance, read_counts(Path(counts), instance, hours=hours, model=config.model), config)
+    day = as_day(instance)
+    read = each_period(
+        day,
+        lambda city: read_counts(Path(counts), city, hours=hours, model=config.model, periods=day.periods),
+    )
+    fitted = each_period(day, lambda city, counted: fit_demand(city, counted, config), read)
+    return replace(instance, instances=fitted) if isinstance(instance, Day) else fitted[0]
 
 
 def compare(

@@ -29,7 +29,7 @@ def build_instance(city: CitySettings, cache: Path | None = None) -> Instance:
     if city.source == "seattle":
         with TemporaryDirectory() as folder:
             seattle.write_files(public_files(seattle.FILES, cache), city.seattle_period, Path(folder))
-            return seattle.import_seattle(Path(folder), city)
+            return seattle.import_seattle(Path(folder), city).instances[0]
     return generate_city(city.zones, city.seed)
 
 

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from tndp.io.outputs import Output
     from tndp.io.summary import Summary
     from tndp.model import Instance
+    from tndp.model.day import Day, Period
 
 
 def named_folder(out: Path) -> Path:
@@ -23,19 +24,24 @@ def named_folder(out: Path) -> Path:
 
 
 def claim_instance(
-    context: typer.Context, out: Path, sources: Iterable[Path | None], force: bool, people: bool = False
+    context: typer.Context,
+    out: Path,
+    sources: Iterable[Path | None],
+    force: bool,
+    people: bool = False,
+    periods: Sequence[Period] = (),
 ) -> Output:
     """Refuse at once a folder where the import would lose a file, and hold it until the command ends."""
-    from tndp.io.native.instance import written_files
+    from tndp.io.native.day import day_files
     from tndp.io.outputs import Outputs
 
     return context.with_resource(Outputs("import", sources, force=force)).folder(
-        out, written_files(out, people)
+        out, day_files(out, periods, people)
     )
 
 
 def write_import(
-    instance: Instance,
+    city: Instance | Day,
     summary: Summary,
     output: Output,
     size: str,
@@ -47,21 +53,22 @@ def write_import(
 
     from tndp.cities.imported.starter import starter_config
     from tndp.io.atomic import write_text
-    from tndp.io.native.instance import write_instance
+    from tndp.io.native.day import write_day
+    from tndp.model.day import as_day
 
-    out = output.path
+    out, day = output.path, as_day(city)
     folder = named_folder(out)
-    config, settings = folder.with_name(f"{folder.name}.yaml"), starter_config(instance, folder)
+    config, settings = folder.with_name(f"{folder.name}.yaml"), starter_config(day, folder)
     said = [str(summary)]
     if counts:
         import tndp
         from tndp.report.calibration import fit_sentences
 
         fit = tndp.load_config(config) if config.exists() else tndp.Config(**yaml.safe_load(settings))
-        instance = tndp.calibrate(instance, counts, config=fit, hours=hours)
-        said.append("\n  ".join(["Counts", *fit_sentences(instance)]))
+        day = tndp.calibrate(day, counts, config=fit, hours=hours)
+        said.append("\n  ".join(["Counts", *fit_sentences(day)]))
     with output.writing() as scratch:
-        write_instance(instance, scratch)
+        write_day(day, scratch)
     print(*said, f"Wrote {out}: {size}.", sep="\n")
     needed = ""
     if os.path.lexists(config):
@@ -71,6 +78,7 @@ def write_import(
         if cut_off := yaml.safe_load(settings)["model"].get("unsatisfied_penalty"):
             needed = f" --config {_as_typed(config)}"
             print(f"Trips here are long, so {config} raises the cut-off to {cut_off} minutes. Add{needed}.")
+    instance = day.instances[0]
     if not len(instance.demand.trips):
         return
     if instance.existing:

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 
 class Summary:
-    """Notes gathered along the way, printed in sections."""
+    """Notes gathered along the way, printed in sections. What holds in every period of a day is said once."""
 
     def __init__(self) -> None:
         self._sections: dict[str, list[str]] = {"Kept": [], "Left out": [], "Warnings": []}
 
     def kept(self, text: str) -> None:
         """Note what is in the instance."""
-        self._sections["Kept"].append(text)
+        if text not in self._sections["Kept"]:
+            self._sections["Kept"].append(text)
 
     def left_out(self, count: float, text: str) -> None:
         """Note `count` things that are not in the instance, if there are any."""
@@ -20,7 +21,8 @@ class Summary:
 
     def warn(self, text: str) -> None:
         """Note what may mislead, or is still missing."""
-        self._sections["Warnings"].append(text)
+        if text not in self._sections["Warnings"]:
+            self._sections["Warnings"].append(text)
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -59,8 +59,8 @@ class CitySettings(_Section):
         description="How fast Rome's trips fall with distance, per km. [Fitted](data.md#calibration).",
     )
     seattle_zones: int = Field(450, ge=8, description="Zones of Seattle, grouped from its block groups.")
-    seattle_period: Literal["AM", "MID", "PM", "XEV"] = Field(
-        "MID", description="Seattle's hours: 05-09, 09-15, 15-19 or 19-22."
+    seattle_period: Literal["AM", "MID", "PM", "XEV", "day"] = Field(
+        "MID", description="Seattle's hours: 05-09, 09-15, 15-19, 19-22, or all four as a `day`."
     )
 
     @model_validator(mode="after")

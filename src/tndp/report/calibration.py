@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from tndp.demand.counts import Agreement
 from tndp.model import Instance
+from tndp.model.day import Day, as_day
 from tndp.scenario.calibration import route_agreements
+from tndp.scenario.periods import by_period
 
 _STARTS = {
     "matrix": "the instance's matrix",
@@ -14,8 +16,13 @@ _STARTS = {
 }
 
 
-def fit_sentences(instance: Instance) -> list[str]:
-    """Of a calibrated instance: how the counts were read, how close the fit is, and what it cannot know."""
+def fit_sentences(city: Instance | Day) -> list[str]:
+    """Of a calibrated city: how the counts were read, how close the fit is, and what it cannot know."""
+    day = as_day(city)
+    return by_period(day.periods, [_of_instance(instance) for instance in day.instances])
+
+
+def _of_instance(instance: Instance) -> list[str]:
     found = instance.calibration
     assert found
     fitted, left_out = route_agreements(found)

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,19 +16,19 @@ from scipy.spatial import KDTree
 from tndp.cities.imported.bus_streets import add_streets
 from tndp.cities.imported.footpaths import Footpaths, connect, walking_links
 from tndp.cities.imported.stop_zones import stop_zones
-from tndp.cities.imported.travel import TravelSources, check_city_size, given_zones, read_travel
+from tndp.cities.imported.travel import TravelSources, check_city_size, during, given_zones, read_travel
 from tndp.demand.microzones import refine
 from tndp.errors import some
 from tndp.io.gtfs.calendars import holiday_service
 from tndp.io.gtfs.departures import daily_departures
-from tndp.io.gtfs.links import at_link_lengths, bus_links, bus_speed, on_courses
-from tndp.io.gtfs.network import line_routes, read_network
+from tndp.io.gtfs.links import at_link_lengths, at_pace_of, bus_links, bus_speed, on_courses
+from tndp.io.gtfs.network import FeedNetwork, line_routes, read_networks
 from tndp.io.gtfs.patterns import Service
-from tndp.io.gtfs.source import source_of
-from tndp.io.gtfs.window import Window
+from tndp.io.gtfs.window import Window, day_window
 from tndp.io.osm.streets import read_streets
 from tndp.io.summary import Summary
 from tndp.model import Instance, Line, Links, Nodes, Zones
+from tndp.model.day import Day, Period, with_shared_names
 from tndp.network.geometry.distance import PAIR
 from tndp.network.geometry.merging import merged_stops
 from tndp.network.geometry.walking import WALK_MINUTES_PER_KM
@@ -39,25 +40,41 @@ _NOTABLE_SHARE = 0.05
 _BUS_PACE, _TRAIN_PACE, _ROUNDING_KM = 2.5, 6.0, 5.0
 
 
-def import_city(
+def import_city(feeds: Sequence[Path], **choices: Any) -> tuple[Instance, Summary]:
+    """`import_day` for one window."""
+    day, summary = import_day(feeds, **choices)
+    return day.instances[0], summary
+
+
+def import_day(
     feeds: Sequence[Path],
     *,
     name: str = "",
     date: dt.date | None = None,
     window: Window | None = None,
+    periods: Sequence[Period] = (),
     merge_metres: float = 100,
     keep_restricted: bool = False,
     osm: Path | None = None,
     travel: TravelSources | None = None,
-) -> tuple[Instance, Summary]:
-    """Build an instance in memory, with a summary of what was kept and left out. Nothing is written."""
+) -> tuple[Day, Summary]:
+    """Build the `periods`, or else one `window`, in memory, with a summary of what was kept and left out."""
     summary, travel = Summary(), travel or TravelSources()
     given = given_zones(travel, summary)
-    network = read_network(
-        feeds, summary, date=date, window=window, merge_metres=merge_metres, keep_restricted=keep_restricted
+    networks = read_networks(
+        feeds,
+        summary,
+        date=date,
+        window=day_window(periods) if periods else window,
+        names=[period.name for period in periods],
+        merge_metres=merge_metres,
+        keep_restricted=keep_restricted,
     )
-    service, lines, credits = network.service, network.lines, list(network.credits)
-    _account_for_lines(lines, network.window, summary)
+    service, timetables, credits = networks[0].service, networks[0].timetables, list(networks[0].credits)
+    periods = periods or [Period("", str(networks[0].window), 1.0)]
+    for period, network in zip(periods, networks, strict=True):
+        _account_for_lines(network, period, summary)
+    lines = _mean_hour(networks)
     _warn_of_leaps(lines, service.nodes, summary)
 
     nodes, buses = service.nodes, on_courses(bus_links(lines), service.courses)
@@ -79,44 +96,61 @@ def import_city(
                 f"{beyond:,} nodes lie beyond the extract's streets; walks from them are straight lines."
             )
         credits.append("© OpenStreetMap contributors (streets, ODbL)")
-    lines = at_link_lengths(lines, buses)
     # The streets lie on the flat map of today's stops, which new stops must not shift.
     to_km = service.nodes.to_km
     xy = to_km(nodes.coordinates)
-    links = _links(buses, walking_links(xy, buses, footpaths))
+    walks = walking_links(xy, buses, footpaths)
     nodes = replace(nodes, terminal=np.isin(np.arange(len(xy)), buses[PAIR]))
 
-    table, demand, people, places = read_travel(travel, given, service, nodes, summary)
-    if table is None:
-        zones, connectors, demand = stop_zones(network, nodes, demand, footpaths, summary)
-    else:
-        zones = Zones(tuple(table.index), table[["lon", "lat"]].to_numpy())
-        connectors = connect(to_km(zones.coordinates), table.radius.to_numpy(), xy, lines, footpaths)
-    instance = Instance(
-        nodes, links, zones, connectors, demand, lines, name, tuple(credits), travel.demand_kind
+    departures = [sum(d.frequency for line in each.lines for d in line.directions) for each in networks]
+    found = read_travel(travel, given, service, nodes, dict(zip(periods, departures, strict=True)), summary)
+    radii, day = found.zones.radius.to_numpy(), timetables[0].date
+    trips_by_day = pd.concat(t.trips_by_day for t in timetables).groupby(level=0).sum()
+    shared: dict[str, Any] = {
+        "merged_stops": merged_stops(pd.concat([service.stops, _platforms(service)]), nodes),
+        "date": str(day),
+        "runs_like": holiday_service(trips_by_day, day),
+        "keep_restricted": keep_restricted,
+        "bends": _bends(buses, service.courses),
+        "people": found.people,
+    }
+    instances = []
+    for network, demand, places in zip(networks, found.demands, found.places, strict=True):
+        lines, links = at_link_lengths(network.lines, buses), _links(at_pace_of(network.lines, buses), walks)
+        if found.are_stops:
+            zones, connectors = stop_zones(network, nodes, found.zones, footpaths)
+        else:
+            zones = Zones(tuple(found.zones.index), found.zones[["lon", "lat"]].to_numpy())
+            connectors = connect(to_km(zones.coordinates), radii, xy, lines, footpaths)
+        instance = replace(
+            Instance(
+                nodes, links, zones, connectors, demand, lines, name, tuple(credits), travel.demand_kind
+            ),
+            departures=daily_departures(timetables, network.window),
+            line_routes=line_routes(lines, network.service),
+            window=str(network.window),
+            **shared,
+        )
+        instances.append(refine(instance, places=places) if places else instance)
+    # The period with most service stands for the day in the notes.
+    busiest = instances[int(np.argmax(departures))]
+    if busiest.microzones:
+        summary.kept(f"{len(busiest.microzones.zone):,} microzones, where the zones' trips start and end")
+    if not found.are_stops:
+        _warn_of_coverage(busiest, radii, summary)
+    warned = tuple(replace(instance, warnings=summary.warnings) for instance in instances)
+    return with_shared_names(Day(tuple(periods), warned)), summary
+
+
+def _mean_hour(networks: Sequence[FeedNetwork]) -> tuple[Line, ...]:
+    """All periods' lines, each as often as it runs in the mean hour of the day."""
+    hours = sum(network.window.hours for network in networks)
+    return tuple(
+        replace(line, directions=tuple(replace(d, frequency=d.frequency * share) for d in line.directions))
+        for network in networks
+        for share in [network.window.hours / hours]
+        for line in network.lines
     )
-    day = network.timetables[0].date
-    trips_by_day = pd.concat(t.trips_by_day for t in network.timetables).groupby(level=0).sum()
-    instance = replace(
-        instance,
-        merged_stops=merged_stops(pd.concat([service.stops, _platforms(service)]), nodes),
-        departures=daily_departures(network.timetables, network.window),
-        line_routes=line_routes(lines, service),
-        source=source_of(network.timetables, network.window),
-        date=str(day),
-        runs_like=holiday_service(trips_by_day, day),
-        window=str(network.window),
-        keep_restricted=keep_restricted,
-        bends=_bends(buses, service.courses),
-        people=people,
-    )
-    if places:
-        instance = refine(instance, places=places)
-    if instance.microzones:
-        summary.kept(f"{len(instance.microzones.zone):,} microzones, where the zones' trips start and end")
-    if table is not None:
-        _warn_of_coverage(instance, table.radius.to_numpy(), summary)
-    return replace(instance, warnings=summary.warnings), summary
 
 
 def _platforms(service: Service) -> pd.DataFrame:
@@ -141,12 +175,15 @@ def _bends(buses: pd.DataFrame, courses: pd.DataFrame) -> dict[tuple[int, int], 
     return {pair: bends[pair] for pair in sorted(bends) if np.ndim(bends[pair]) and len(bends[pair])}
 
 
-def _account_for_lines(lines: Sequence[Line], window: Window, summary: Summary) -> None:
-    buses = [line for line in lines if not line.fixed]
-    hours = sum(line.vehicle_hours for line in buses)
-    summary.kept(f"{len(buses):,} bus lines, running {hours * window.hours:,.1f} vehicle-hours in the window")
-    if modes := Counter(line.mode for line in lines if line.fixed):
-        summary.kept("Fixed lines: " + ", ".join(f"{count} {mode}" for mode, count in sorted(modes.items())))
+def _account_for_lines(network: FeedNetwork, period: Period, summary: Summary) -> None:
+    buses = [line for line in network.lines if not line.fixed]
+    hours = sum(line.vehicle_hours for line in buses) * network.window.hours
+    summary.kept(
+        f"{len(buses):,} bus lines, running {hours:,.1f} vehicle-hours in {period.name or 'the window'}"
+    )
+    if modes := Counter(line.mode for line in network.lines if line.fixed):
+        listed = ", ".join(f"{count} {mode}" for mode, count in sorted(modes.items()))
+        summary.kept(f"Fixed lines{during(period)}: {listed}")
 
 
 def _warn_of_leaps(lines: Sequence[Line], nodes: Nodes, summary: Summary) -> None:

@@ -16,6 +16,7 @@ _USUAL_NAMES = {
     "population": ("pop", "residents", "inhabitants"),
     "jobs": ("employment", "workplaces"),
     **TRIP_COLUMNS,
+    "period": ("time_period", "time_of_day", "day_part", "daypart", "tod"),
 }
 
 

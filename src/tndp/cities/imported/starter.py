@@ -11,8 +11,10 @@ from scipy.sparse.csgraph import dijkstra
 
 from tndp.errors import TndpError
 from tndp.measures.evaluator import HORIZON_MINUTES, Evaluator
+from tndp.measures.resources import resources
 from tndp.model import Instance
 from tndp.model.config import Config, ModelSettings, RouteSettings
+from tndp.model.day import Day, as_day
 from tndp.network.geometry.paths import graph_of
 
 _EVALUATIONS = 10_000
@@ -29,13 +31,18 @@ _HEADER = """\
 """
 
 
-def starter_config(instance: Instance, folder: Path) -> str:
-    """YAML for `--config`. `folder` is where the instance is, as the config will name it."""
+def starter_config(city: Instance | Day, folder: Path) -> str:
+    """YAML for `--config`. `folder` is where the city is. `tndp run` gets a day's busiest period."""
+    day = as_day(city)
+    period, instance = max(
+        zip(day.periods, day.instances, strict=True), key=lambda each: resources(each[1].existing).bus_hours
+    )
     name = "".join(c if c.isalnum() or c in "_-." else "_" for c in folder.name).lstrip("-.") or "city"
-    limits = _limits(instance) | _cut_off(instance) if instance.existing else _limits_by_streets(instance)
+    cut_off = max(map(_cut_off, day.instances), key=lambda found: sum(found.values()))
+    limits = _limits(instance) | cut_off if instance.existing else _limits_by_streets(instance)
     settings = {
         "name": name,
-        "city": {"source": "folder", "path": folder.as_posix()},
+        "city": {"source": "folder", "path": (folder / period.name).as_posix()},
         "lines": [_line_count(instance) if instance.existing else _lines_by_demand(instance, limits)],
         "algorithms": ["annealing"],
         "model": limits,
@@ -66,7 +73,7 @@ def _limits(instance: Instance) -> dict[str, float]:
 
 def _cut_off(instance: Instance) -> dict[str, float]:
     """A higher cut-off where trips are long or buses rare. Past it, no plan changes what a trip costs."""
-    if not instance.demand.trips.any():
+    if not (instance.existing and instance.demand.trips.any()):
         return {}
     try:
         evaluator = Evaluator(instance, ModelSettings(unsatisfied_penalty=HORIZON_MINUTES))

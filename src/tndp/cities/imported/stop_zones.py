@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -25,11 +25,12 @@ def stop_positions(service: Service, nodes: Nodes) -> dict[str, int]:
 
 
 def stop_places(
-    service: Service, nodes: Nodes, demand: Demand, summary: Summary
-) -> tuple[pd.DataFrame, Demand]:
-    """The nodes, then the idle stops that have trips, as zones. `demand` is by `stop_positions`."""
+    service: Service, nodes: Nodes, demands: Sequence[Demand], summary: Summary
+) -> tuple[pd.DataFrame, list[Demand]]:
+    """The nodes, then the idle stops that have trips, as zones. `demands` are by `stop_positions`."""
     count = len(nodes.ids)
-    used = np.unique(np.concatenate([np.arange(count), demand.origin, demand.destination]))
+    ends = (end for demand in demands for end in (demand.origin, demand.destination))
+    used = np.unique(np.concatenate([np.arange(count), *ends]))
     idle = _idle(service, nodes).iloc[used[count:] - count]
     if len(idle):
         summary.warn(
@@ -37,15 +38,17 @@ def stop_places(
             f"{some(list(idle.index))}. Their riders walk to other stops or, failing that, go unserved."
         )
     places = pd.concat([pd.DataFrame(nodes.coordinates, nodes.ids, ["lon", "lat"]), idle[["lon", "lat"]]])
-    ends = (np.searchsorted(used, end).astype(np.int32) for end in (demand.origin, demand.destination))
-    return places.assign(radius=0.0), replace(demand, origin=next(ends), destination=next(ends))
+    position = np.zeros(used[-1] + 1, np.int32)
+    position[used] = np.arange(len(used))
+    return places.assign(radius=0.0), [
+        Demand(position[x.origin], position[x.destination], x.trips) for x in demands
+    ]
 
 
 def stop_zones(
-    network: FeedNetwork, nodes: Nodes, demand: Demand, footpaths: Footpaths, summary: Summary
-) -> tuple[Zones, Connectors, Demand]:
+    network: FeedNetwork, nodes: Nodes, places: pd.DataFrame, footpaths: Footpaths
+) -> tuple[Zones, Connectors]:
     """Each of `stop_places` as a zone. A node is reached in no time, and from an idle stop riders walk."""
-    places, demand = stop_places(network.service, nodes, demand, summary)
     points, count, own = places[["lon", "lat"]].to_numpy(), len(nodes.ids), own_zones(nodes)[1]
     if len(points) > count:
         xy = network.service.nodes.to_km(points)
@@ -55,7 +58,7 @@ def stop_zones(
             np.append(own.node, walks.node),
             np.append(own.minutes, walks.minutes),
         )
-    return Zones(tuple(places.index), points), own, demand
+    return Zones(tuple(places.index), points), own
 
 
 def _idle(service: Service, nodes: Nodes) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -17,12 +18,13 @@ from tndp.cities.imported.trip_files import read_demand
 from tndp.cities.imported.zones import LAND_USE, group_zones, read_zones, zone_of_node
 from tndp.demand.gravity import gravity_demand
 from tndp.demand.microzones import LEFT_OUT, Places, people_places
-from tndp.errors import Fault, InputError, TndpError
+from tndp.errors import Fault, InputError, TndpError, quoted
 from tndp.io.gtfs.patterns import Service
 from tndp.io.size import check_import_size
 from tndp.io.summary import Summary
 from tndp.io.tables.trips import summed
 from tndp.model import Demand, Nodes, People
+from tndp.model.day import Period
 from tndp.model.instance import Floats
 
 # Above about this many zones a search is slow enough to mention --max-zones.
@@ -37,12 +39,13 @@ GivenZones = tuple[pd.DataFrame, dict[str, Floats]]
 class TravelSources:
     """Where zones and demand come from. `gravity` is the trips an hour to model, `decay` is per km.
 
+    `demand` and `gravity` may be given by the name of a period.
     `fitted` says that a fit to counts follows, which needs no demand to start from.
     """
 
     zones: Path | None = None
-    demand: Path | None = None
-    gravity: float | None = None
+    demand: Path | Mapping[str, Path] | None = None
+    gravity: float | Mapping[str, float] | None = None
     decay: float = 0.2
     max_zones: int | None = None
     columns: Columns = field(default_factory=Columns)
@@ -58,7 +61,8 @@ class TravelSources:
             raise TndpError("--gravity works on zones. Give them with --zones.")
         if not self.zones and self.columns.groups:
             raise TndpError("--count names a column of the zones. Give them with --zones.")
-        if self.gravity is not None and not (0 < self.gravity < np.inf and 0 <= self.decay < np.inf):
+        totals = self.gravity.values() if isinstance(self.gravity, Mapping) else [self.gravity]
+        if not all(n is None or (0 < n < np.inf and 0 <= self.decay < np.inf) for n in totals):
             raise TndpError("--gravity needs a number of trips above 0, and --decay a number of 0 or more.")
 
     @property
@@ -73,12 +77,13 @@ class TravelSources:
 
 
 class Travel(NamedTuple):
-    """`zones` is None if each node is its own. `people` and `places` are as fine as before any grouping."""
+    """`people` and `places` are as fine as before any grouping. The lists have an entry for each period."""
 
-    zones: pd.DataFrame | None
-    demand: Demand
+    zones: pd.DataFrame
+    are_stops: bool  # Each node is a zone of its own.
+    demands: list[Demand]
     people: People | None
-    places: Places | None  # for microzones, if there are to be any
+    places: Sequence[Places | None]  # for microzones, if there are to be any
 
 
 def given_zones(sources: TravelSources, summary: Summary) -> GivenZones | None:
@@ -102,10 +107,15 @@ def check_city_size(sources: TravelSources, given: GivenZones | None, nodes: Nod
 
 
 def read_travel(
-    sources: TravelSources, given: GivenZones | None, service: Service, nodes: Nodes, summary: Summary
+    sources: TravelSources,
+    given: GivenZones | None,
+    service: Service,
+    nodes: Nodes,
+    periods: Mapping[Period, float],
+    summary: Summary,
 ) -> Travel:
-    """The zones, and the demand between them."""
-    people = places = None
+    """The zones, and the demand between them. `periods` has each one's departures an hour."""
+    people = None
     zones, index, origin = None, stop_positions(service, nodes), "the feed's stops, or give --zones"
     if sources.zones and given:
         zones, counts = given
@@ -123,26 +133,59 @@ def read_travel(
             )
             zones = zones[near]
         index, origin = {zone: position for position, zone in enumerate(zones.index)}, sources.zones.name
-    demand = summed(*np.empty((3, 0), dtype=int))
-    if sources.demand:
-        demand = read_demand(sources.demand, index, origin, sources.columns, summary)
-    if zones is None and sources.max_zones and sources.max_zones < len(nodes.ids):
-        zones, demand = stop_places(service, nodes, demand, summary)
-    if zones is not None:
-        if sources.microzones:
-            places = _places(zones, demand, people, sources, nodes)
-        zones, demand, group = _at_most(sources.max_zones, zones, demand, nodes, summary)
+    demands = [_given_demand(sources, period, len(periods), index, origin, summary) for period in periods]
+    are_stops = zones is None and (sources.max_zones or np.inf) >= len(nodes.ids)
+    if zones is None:
+        zones, demands = stop_places(service, nodes, demands, summary)
+    spread = sources.microzones and not are_stops
+    places = [_places(zones, demand, people, sources, nodes) if spread else None for demand in demands]
+    if not are_stops:
+        zones, demands, group = _at_most(sources.max_zones, zones, demands, nodes, summary)
         if people:
             people = replace(people, zone=np.where(people.zone < 0, -1, group[people.zone]).astype(np.int32))
-        if places:
-            places = places._replace(zone=group.astype(np.int32))
+        places = [each and each._replace(zone=group.astype(np.int32)) for each in places]
         if sources.gravity:
             grouped = (np.bincount(group) > 1) & sources.microzones
             within_km = _WITHIN_PER_RADIUS * zones.radius.to_numpy() * grouped
-            demand = _modelled(zones, within_km, nodes, sources.gravity, sources.decay, summary)
+            demands = [
+                _modelled(zones, within_km, nodes, trips, sources.decay, period, summary)
+                for period, trips in zip(periods, _totals(sources.gravity, periods), strict=True)
+            ]
     if not sources.gravity:
-        _account_for_demand(demand, sources, places is not None, summary)
-    return Travel(zones, demand, people, places)
+        for period, demand in zip(periods, demands, strict=True):
+            _account_for_demand(demand, sources, spread, period, summary)
+    return Travel(zones, are_stops, demands, people, places)
+
+
+def _file_of(demand: Path | Mapping[str, Path], period: Period) -> Path:
+    return demand[period.name] if isinstance(demand, Mapping) else demand
+
+
+def _given_demand(
+    sources: TravelSources,
+    period: Period,
+    count: int,
+    zones: Mapping[str, int],
+    origin: str,
+    summary: Summary,
+) -> Demand:
+    if not sources.demand:
+        return summed(*np.empty((3, 0), dtype=int))
+    path, for_all = _file_of(sources.demand, period), count > 1 and isinstance(sources.demand, Path)
+    return read_demand(path, zones, origin, sources.columns, summary, period if for_all else None)
+
+
+def _totals(gravity: float | Mapping[str, float], periods: Mapping[Period, float]) -> list[float]:
+    """One number is for the day's mean hour, and each period gets as much of it as it has of the service."""
+    if isinstance(gravity, Mapping):
+        return [gravity[period.name] for period in periods]
+    mean = np.average(list(periods.values()), weights=[period.hours for period in periods])
+    return [gravity * round(departures / mean, 6) for departures in periods.values()]
+
+
+def during(period: Period) -> str:
+    """What ends a note about one period of a day."""
+    return f" in {period.name}" if period.name else ""
 
 
 def _places(
@@ -170,22 +213,29 @@ def _within_reach(zones: pd.DataFrame, nodes: Nodes, path: Path) -> np.ndarray:
 
 
 def _at_most(
-    count: int | None, zones: pd.DataFrame, demand: Demand, nodes: Nodes, summary: Summary
-) -> tuple[pd.DataFrame, Demand, np.ndarray]:
+    count: int | None, zones: pd.DataFrame, demands: list[Demand], nodes: Nodes, summary: Summary
+) -> tuple[pd.DataFrame, list[Demand], np.ndarray]:
     """The zones and demand after grouping, and where each zone went."""
     if count is None or len(zones) <= count:
         summary.kept(f"{len(zones):,} zones")
         if count is None and len(zones) > _MANY_ZONES:
             summary.warn("A search takes time in proportion to the zones; --max-zones 300 groups them.")
-        return zones, demand, np.arange(len(zones))
-    ends = np.bincount(np.append(demand.origin, demand.destination), np.tile(demand.trips, 2), len(zones))
+        return zones, demands, np.arange(len(zones))
+    each = [np.bincount(np.append(x.origin, x.destination), np.tile(x.trips, 2), len(zones)) for x in demands]
+    ends = np.mean(each, axis=0)
     groups, group = group_zones(zones, ends + zones.filter(LAND_USE).sum(axis=1).to_numpy(), count, nodes)
     summary.kept(f"{len(zones):,} zones, grouped into {len(groups):,}")
-    return groups, summed(group[demand.origin], group[demand.destination], demand.trips), group
+    return groups, [summed(group[x.origin], group[x.destination], x.trips) for x in demands], group
 
 
 def _modelled(
-    zones: pd.DataFrame, within_km: Floats, nodes: Nodes, trips: float, decay: float, summary: Summary
+    zones: pd.DataFrame,
+    within_km: Floats,
+    nodes: Nodes,
+    trips: float,
+    decay: float,
+    period: Period,
+    summary: Summary,
 ) -> Demand:
     xy = nodes.to_km(zones[["lon", "lat"]].to_numpy())
     demand = gravity_demand(
@@ -194,12 +244,15 @@ def _modelled(
     apart = np.hypot(*(xy[demand.origin] - xy[demand.destination]).T)
     km = np.where(demand.origin == demand.destination, within_km[demand.origin], apart) @ demand.trips / trips
     summary.kept(
-        f"{trips:,.0f} trips an hour, modelled from population to jobs; the mean is {km:.1f} km long"
+        f"{trips:,.0f} trips an hour{during(period)}, modelled from population to jobs; "
+        f"the mean is {km:.1f} km long"
     )
     return demand
 
 
-def _account_for_demand(demand: Demand, sources: TravelSources, spread: bool, summary: Summary) -> None:
+def _account_for_demand(
+    demand: Demand, sources: TravelSources, spread: bool, period: Period, summary: Summary
+) -> None:
     if sources.fitted and not sources.demand:
         return
     if not sources.demand:
@@ -210,8 +263,12 @@ def _account_for_demand(demand: Demand, sources: TravelSources, spread: bool, su
             "population and jobs."
         )
         return
-    summary.kept(f"{demand.trips.sum():,.0f} trips an hour, from {sources.demand.name}")
+    path = _file_of(sources.demand, period)
+    if period.name and not len(demand.trips):
+        problem = f"period {quoted(period.name)} has no demand"
+        raise InputError(Fault(path, None, problem, "Give it trips, or leave the period out"))
+    summary.kept(f"{demand.trips.sum():,.0f} trips an hour{during(period)}, from {path.name}")
     if not spread and (inside := demand.trips[demand.origin == demand.destination].sum()):
         summary.warn(f"{inside:,.0f} {LEFT_OUT}")
     if not len(demand.trips):
-        summary.warn(f"{sources.demand} holds no trips, so no network can be designed yet.")
+        summary.warn(f"{path} holds no trips, so no network can be designed yet.")

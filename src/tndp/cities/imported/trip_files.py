@@ -15,10 +15,12 @@ from tndp.cities.imported.columns import Columns
 from tndp.errors import Fault, InputError, quoted, some
 from tndp.io.omx import is_omx, read_omx
 from tndp.io.summary import Summary
+from tndp.io.tables.cells import column_key
 from tndp.io.tables.findings import Findings
-from tndp.io.tables.table import Table, as_spelt_in, loose_id
+from tndp.io.tables.table import Table, as_spelt_in, loose_id, read_table
 from tndp.io.tables.trips import Cells, read_trips, summed
 from tndp.model import Demand
+from tndp.model.day import Period
 
 _ROLES = ("from", "to", "trips")
 # What a spreadsheet makes of a long id, such as a census code.
@@ -27,15 +29,27 @@ ROUNDED_REMEDY = "A spreadsheet has rounded it. Start from the original file, an
 
 
 def read_demand(
-    path: Path, zones: Mapping[str, int], source: str, columns: Columns, summary: Summary
+    path: Path,
+    zones: Mapping[str, int],
+    source: str,
+    columns: Columns,
+    summary: Summary,
+    period: Period | None = None,
 ) -> Demand:
-    """`zones` gives the position of each id that `source` defines. Trips outside them are left out."""
+    """`zones` gives the position of each id that `source` defines. Trips outside them are left out.
+
+    With a `period`, the file is for a whole day: see `_of_period`. An OMX file has a matrix named for each.
+    """
     findings, table = Findings(), None
+    names = [columns[role] for role in _ROLES]
     if is_omx(path):
-        cells = read_omx(path, columns.chosen)
+        cells = read_omx(path, columns.chosen | ({"trips": period.name} if period else {}))
+    elif period:
+        table = read_table(path, names[:2], aliases=columns.aliases([*_ROLES, "period"]), findings=findings)
+        table = _of_period(table, period, names[2], columns["period"])
+        cells = _as_cells(table, names, summary)
     else:
-        names, hint = [columns[role] for role in _ROLES], ", or see --column"
-        found = read_trips(path, names, columns.aliases(_ROLES), findings=findings, hint=hint)
+        found = read_trips(path, names, columns.aliases(_ROLES), findings=findings, hint=", or see --column")
         cells, table = (
             (_as_cells(found, names, summary), found) if isinstance(found, Table) else (found, None)
         )
@@ -76,6 +90,23 @@ def read_demand(
                 f"{source}: at {some(unknown)}. Add those zones if their riders use the network."
             )
     return summed(origin[inside], destination[inside], cells.trips[inside])
+
+
+def _of_period(table: Table, period: Period, trips: str, label: str) -> Table:
+    """The rows whose column `label` names the period, or else all, with `trips` from a column of its name."""
+    key = column_key(period.name)
+    if label in table and trips in table:
+        kept = [at for at, text in enumerate(table.text(label)) if column_key(text) == key]
+        if not kept:
+            named = some(list(dict.fromkeys(table.text(label))))
+            problem = f"period {quoted(period.name)} has no demand: `{label}` has only {named}"
+            raise InputError(Fault(table.path, None, problem, "Name the periods as --period does"))
+        columns = {name: [cells[at] for at in kept] for name, cells in table.columns.items()}
+        return replace(table, columns=columns, rows=[table.rows[at] for at in kept])
+    if own := next((name for name in (key, f"{trips}_{key}", f"{key}_{trips}") if name in table), None):
+        return replace(table, columns=table.columns | {trips: table.columns[own]})
+    remedy = "Add a column `period` or one named for each period, or give --demand PERIOD=FILE for each"
+    raise InputError(Fault(table.path, None, f"period {quoted(period.name)} has no demand", remedy))
 
 
 def _as_cells(table: Table, names: Sequence[str], summary: Summary) -> Cells:

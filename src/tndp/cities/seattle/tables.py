@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -25,11 +26,15 @@ def write_zones(block_groups: Path, workplaces: Path, out: Path) -> None:
     write_table(out, ["id", "lon", "lat", "population", "jobs"], zones.assign(jobs=jobs).itertuples())
 
 
-def write_counts(counts: Path, period: str, out: Path) -> None:
-    """A mean weekday's riders in one period. Metro gives the load for each trip, and this is for all."""
-    rows = pd.read_csv(counts).query("DAY_PART_CD == @period")
+def write_counts(counts: Path, periods: Mapping[str, str], out: Path) -> None:
+    """A mean weekday's riders. `periods` names those to keep, by Metro's code; one alone needs no column.
+
+    Metro gives the load for each trip, and this is for all.
+    """
+    rows = pd.read_csv(counts).loc[lambda rows: rows.DAY_PART_CD.isin(periods)]
     rows = rows.sort_values(["SERVICE_RTE_NUM", "INBD_OUTBD_CD", "STOP_SEQUENCE_NUM", "STOP_ID"])
     columns = {
+        **({"period": rows.DAY_PART_CD.map(periods)} if len(periods) > 1 else {}),
         "route": rows.SERVICE_RTE_NUM,
         "direction": rows.INBD_OUTBD_CD.map(DIRECTIONS),
         "stop": rows.STOP_ID,

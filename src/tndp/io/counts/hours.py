@@ -10,9 +10,10 @@ import pandas as pd
 
 from tndp.errors import Fault, InputError, TndpError, quoted
 from tndp.io.counts.days import states_days
-from tndp.io.gtfs.window import HOUR, Window, parse_window
+from tndp.io.gtfs.window import HOUR, Window, day_window, parse_window
 from tndp.io.tables.table import Table
 from tndp.model import Departures, Instance
+from tndp.model.day import Period
 from tndp.model.instance import Floats
 from tndp.model.lines import routes_of
 
@@ -40,11 +41,17 @@ def window_of(instance: Instance) -> Span | None:
     return (window.start / HOUR, window.end / HOUR) if window else None
 
 
-def row_spans(table: Table, window: Span | None, given: Sequence[str], notes: list[str]) -> pd.DataFrame:
+def row_spans(
+    table: Table, window: Span | None, given: Sequence[str], notes: list[str], periods: Sequence[Period] = ()
+) -> pd.DataFrame:
     """`start` and `end` by row, the same for a single trip. `given` is what --counts-hours says."""
     named = {_plain(name): _span(text) for name, _, text in (each.rpartition("=") for each in given)}
     if None in named.values():
         raise TndpError("--counts-hours is not understood. Write 07:00-09:00, day, or AM=06:00-09:00.")
+    own = {_plain(period.name): _span(period.window) for period in periods}
+    if periods:
+        whole = day_window(periods)
+        window = whole.start / HOUR, whole.end / HOUR
     stated = pd.DataFrame({c: table.text(c) for c in ("leaves", "start_time", "end_time", "hour", "period")})
     distinct, spans, assumed = stated.drop_duplicates(), [], {}
     for row, leaves, start, end, hour, period in distinct.itertuples():
@@ -57,8 +64,9 @@ def row_spans(table: Table, window: Span | None, given: Sequence[str], notes: li
             at = _span(f"{hour}-{hour}", instant=True)
             span = (at[0], at[0] + 1) if at else _span(hour)
         elif period:
-            span = named.get(_plain(period)) or _span(period)
-            if span and span != _WHOLE_DAY and _plain(period) not in named and not re.search(r"\d", period):
+            known = (own | named).get(_plain(period))
+            span = known or _span(period)
+            if span and span != _WHOLE_DAY and not known and not re.search(r"\d", period):
                 assumed[period] = span
         else:
             span = named.get("") or (_WHOLE_DAY if states_days(table) else window or (0, 1))

@@ -20,6 +20,7 @@ from tndp.io.tables.table import Table
 from tndp.model import Instance
 from tndp.model.config import ModelSettings
 from tndp.model.counts import ANY, ANY_NODE, BOARDINGS, KINDS, Counts
+from tndp.model.day import Period
 from tndp.model.lines import routes_of
 
 # Boardings over the places that leave in an hour. Seats turn over along a route, but not this often.
@@ -37,11 +38,17 @@ _LIKELY_CAUSES = {
 
 
 def read_counts(
-    path: Path, instance: Instance, *, hours: Sequence[str] = (), model: ModelSettings | None = None
+    path: Path,
+    instance: Instance,
+    *,
+    hours: Sequence[str] = (),
+    model: ModelSettings | None = None,
+    periods: Sequence[Period] = (),
 ) -> Counts:
     """The counts for the instance's day and window. Their `notes` say what was assumed or left out.
 
     `hours` are those of rows that state none (`07:00-09:00` or `day`), or of a period (`AM=06:00-09:00`).
+    If the instance is one of a day's `periods`, rows may name those, and one with no hours is for them all.
     """
     path, notes, window = Path(path), list[str](), window_of(instance)
     if not instance.lines:
@@ -49,7 +56,8 @@ def read_counts(
     weekday = dt.date.fromisoformat(instance.date).weekday() if instance.date else 1
     table, summed = ride_table(path) if is_ride(path) else (count_table(path, weekday), False)
     rows = pd.concat([_figures(table), named_places(table, instance)], axis=1)
-    rows = rows.join(like_days(table, weekday, summed, notes)).join(row_spans(table, window, hours, notes))
+    spans = row_spans(table, window, hours, notes, [period for period in periods if period.name])
+    rows = rows.join(like_days(table, weekday, summed, notes)).join(spans)
     rows[list(KINDS)] = rows[list(KINDS)].div(rows.days, axis=0)
     rows = _without_totals(in_window(rows[rows.kept], window, table), instance)
     rows["direction"] = match_directions(rows, instance, notes)

@@ -43,6 +43,13 @@ def bus_links(lines: Sequence[Line]) -> pd.DataFrame:
     return links.assign(minutes=links.minutes.where(links.minutes > 0, links.km / bus_speed(lines) * 60))
 
 
+def at_pace_of(lines: Sequence[Line], links: pd.DataFrame) -> pd.DataFrame:
+    """The day's links, timed by one period's `lines`. Those that they do not use change as the rest do."""
+    own = links[PAIR].merge(bus_links(lines), how="left", on=PAIR).minutes.set_axis(links.index)
+    pace = own.sum() / links.minutes[own.notna()].sum() if own.any() else 1.0
+    return links.assign(minutes=own.fillna(pace * links.minutes))
+
+
 def on_courses(links: pd.DataFrame, courses: pd.DataFrame) -> pd.DataFrame:
     """The links with `km` and `bends` from the shapes. With no shape, `km` stays and `bends` is NaN."""
     shaped = links[PAIR].join(courses[~courses.fixed], on=PAIR)

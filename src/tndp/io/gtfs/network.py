@@ -12,11 +12,12 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial import KDTree
 
+from tndp.errors import TndpError, quoted
 from tndp.io.gtfs.faults import tidy
 from tndp.io.gtfs.feed import Feed
 from tndp.io.gtfs.likeness import end_gap, overlap
-from tndp.io.gtfs.patterns import Route, Service, find_service
-from tndp.io.gtfs.selection import select_service
+from tndp.io.gtfs.patterns import Route, Service, find_services
+from tndp.io.gtfs.selection import bus_trips, select_service
 from tndp.io.gtfs.timetable import Timetable
 from tndp.io.gtfs.window import Window
 from tndp.io.summary import Summary
@@ -45,20 +46,33 @@ class FeedNetwork:
     timetables: Sequence[Timetable] = ()
 
 
-def read_network(
+def read_networks(
     paths: Sequence[Path],
     summary: Summary,
     *,
     date: dt.date | None = None,
     window: Window | None = None,
+    names: Sequence[str] = (),
     merge_metres: float = 0,
     keep_restricted: bool = False,
-) -> FeedNetwork:
-    """What runs in the window. `summary` hears of the date and window chosen, and of what was left out."""
+) -> list[FeedNetwork]:
+    """What runs in each span of the window, on the same nodes. `names` are those of a day's periods.
+
+    `summary` hears of the date and window chosen, and of what was left out.
+    """
     timetables, window = select_service(paths, date, window, summary, keep_restricted)
-    service = find_service(timetables, window, merge_metres / 1000, summary)
+    spans = zip(names, window.periods, strict=False)
+    if idle := [f"{quoted(name)} ({span})" for name, span in spans if not bus_trips(timetables, span)]:
+        raise TndpError(
+            f"There is no service in period {', '.join(idle)} on {timetables[0].date}. "
+            "Leave the period out, or choose another --date."
+        )
+    services = find_services(timetables, window, merge_metres / 1000, summary)
     credits = tuple(_credit(t.feed) for t in timetables)
-    return FeedNetwork(pair_lines(service), service, window, credits, timetables)
+    return [
+        FeedNetwork(pair_lines(service), service, span, credits, timetables)
+        for service, span in zip(services, window.spans, strict=True)
+    ]
 
 
 def _credit(feed: Feed) -> str:

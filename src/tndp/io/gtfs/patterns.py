@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain, islice
 
 import numpy as np
 import pandas as pd
@@ -55,10 +56,13 @@ class Service:
     courses: pd.DataFrame
 
 
-def find_service(
+def find_services(
     timetables: Sequence[Timetable], window: Window, merge_km: float, summary: Summary
-) -> Service:
-    """Merge the stops that are served, and gather trips with the same nodes into patterns."""
+) -> list[Service]:
+    """Merge the stops that are served, and gather trips with the same nodes into patterns.
+
+    There is a service for each of the window's spans. They differ only in their routes.
+    """
     frequencies = [timetable.departures(window) / window.hours for timetable in timetables]
     calls = [_served_calls(*parts) for parts in zip(timetables, frequencies, strict=True)]
     stations = pd.concat(map(_stations, timetables, calls), keys=range(len(calls)), names=["feed", "station"])
@@ -67,16 +71,19 @@ def find_service(
     stations["id"] = distinct_names(map(_without_spaces, ids))
     nodes, stations["node"] = _merge(stations, merge_km)
 
-    routes, others, hops = [], [], []
+    routes: list[list[Route]] = [[] for _ in window.spans]
+    others, hops = [], []
     for feed, (timetable, frequency) in enumerate(zip(timetables, frequencies, strict=True)):
         served = stations.node[feed] if frequency.any() else {}
         node = timetable.stops.station.map(served).fillna(-1).to_numpy(int)
         others.append(timetable.stops[["lon", "lat"]].assign(node=node))
+        for span, found in zip(window.spans, routes, strict=True):
+            if (own := timetable.departures(span).to_numpy() / span.hours).any():
+                found += _routes(timetable, own, node, nodes, summary)
         if frequency.any():
-            routes += _routes(timetable, frequency.to_numpy(), node, nodes, summary)
             at_nodes = _one_call_a_node(calls[feed].assign(node=node[calls[feed].stop]))
             hops.append(shaped_hops(timetable, at_nodes, frequency.to_numpy()))
-    if not routes:
+    if not all(routes):
         raise TndpError("Every trip stays within one merged stop. Give a smaller --merge-metres.")
 
     used = sum(served.stop.nunique() for served in calls)
@@ -89,7 +96,8 @@ def find_service(
     rest = pd.concat(others).rename(index=_without_spaces)
     rest = rest[~rest.index.duplicated(keep=False) & ~rest.index.isin(stations.id)]
     stops = stations.set_index("id")[["lon", "lat", "node", "stop_name"]]
-    return Service(nodes, stops, _with_distinct_names(routes), rest, find_courses(hops, nodes))
+    courses, named = find_courses(hops, nodes), iter(_with_distinct_names(list(chain(*routes))))
+    return [Service(nodes, stops, tuple(islice(named, len(own))), rest, courses) for own in routes]
 
 
 def _without_spaces(name: str) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime as dt
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -119,19 +120,24 @@ def _judge_faults(timetables: Sequence[Timetable], window: Window, summary: Summ
     findings.raise_errors()
 
 
+def _has_buses(timetables: Sequence[Timetable]) -> bool:
+    return any((t.trips["mode"].eq("bus") & t.trips.today).any() for t in timetables)
+
+
+def bus_trips(timetables: Sequence[Timetable], window: Window) -> float:
+    """The window's departures of buses or, in a city that has none, of all vehicles."""
+    others = not _has_buses(timetables)
+    return sum(t.departures(window)[t.trips["mode"].eq("bus") | others].sum() for t in timetables)
+
+
 def _choose_window(
     timetables: Sequence[Timetable], given: Window | None, date: dt.date, summary: Summary
 ) -> Window:
-    has_buses = any((t.trips["mode"].eq("bus") & t.trips.today).any() for t in timetables)
-    vehicle = "bus" if has_buses else "vehicle"
-
-    def departures(window: Window) -> float:
-        return sum(
-            t.departures(window)[t.trips["mode"].eq("bus") | (not has_buses)].sum() for t in timetables
-        )
-
+    vehicle = "bus" if _has_buses(timetables) else "vehicle"
+    departures = partial(bus_trips, timetables)
     window = given or _MORNING_PEAK
-    if departures(window):
+    # The import of a day names any period that has no service.
+    if departures(window) or window.periods:
         summary.kept(f"Window: {window}" + ("" if given else "; --window sets another."))
         return window
     hourly = np.array([departures(Window(hour * HOUR, (hour + 1) * HOUR)) for hour in range(LATEST // HOUR)])

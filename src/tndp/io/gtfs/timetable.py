@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import zoneinfo
 from dataclasses import dataclass, field
+from functools import reduce
 
 import numpy as np
 import pandas as pd
@@ -42,6 +43,8 @@ class Timetable:
 
     def counts(self, window: Window) -> pd.Series:
         """How often each run leaves its first stop within the window. A headway may give a fraction."""
+        if window.periods:
+            return reduce(pd.Series.add, map(self.counts, window.periods))
         runs = self.runs
         start, end = runs.start.clip(window.start, window.end), runs.end.clip(window.start, window.end)
         by_rate = (end - start) / runs.headway

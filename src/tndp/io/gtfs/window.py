@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from tndp.errors import TndpError
+from tndp.model.day import Period
 
 HOUR = 3600
 DAY = 24 * HOUR
@@ -15,18 +17,35 @@ LATEST = 30 * HOUR
 
 @dataclass(frozen=True)
 class Window:
-    """Seconds from the date's midnight. `start` is inside the window and `end` is not."""
+    """Seconds from the date's midnight. `start` is inside the window and `end` is not.
+
+    A day's window is made of `periods`, in order. It lacks the time between them.
+    """
 
     start: int
     end: int
+    periods: tuple[Window, ...] = ()
+
+    @property
+    def spans(self) -> tuple[Window, ...]:
+        """Its periods, or else itself."""
+        return self.periods or (self,)
 
     @property
     def hours(self) -> float:
         """The window's length."""
-        return (self.end - self.start) / HOUR
+        return sum(span.end - span.start for span in self.spans) / HOUR
 
     def __str__(self) -> str:
+        if self.periods:
+            return ", ".join(map(str, self.periods))
         return "-".join(f"{time // HOUR:02}:{time % HOUR // 60:02}" for time in (self.start, self.end))
+
+
+def day_window(periods: Sequence[Period]) -> Window:
+    """The window that holds just these periods."""
+    spans = tuple(parse_window(period.window) for period in periods)
+    return Window(spans[0].start, spans[-1].end, spans)
 
 
 def parse_window(text: str) -> Window:

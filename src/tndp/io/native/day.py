@@ -127,9 +127,17 @@ def in_periods(periods: Iterable[Period], names: Sequence[str]) -> list[str]:
 
 
 def day_files(folder: Path, periods: Sequence[Period], people: bool = True) -> list[str]:
-    """The names that a day replaces."""
-    names = [name for p in periods for name in in_periods([p], written_files(folder / p.name, people))]
-    return [DAY_FILE, *names] if periods[0].name else names
+    """The names that a day replaces, or a lone instance. Neither may go where the other is."""
+    named = [period for period in periods if period.name]
+    if (folder / ("nodes.csv" if named else DAY_FILE)).exists():
+        problem = f"this folder holds {'an instance of one window' if named else 'a day'}"
+        raise InputError(Fault(folder, None, problem, "Choose another folder"))
+    if not named:
+        return written_files(folder, people)
+    return [
+        DAY_FILE,
+        *(name for p in named for name in in_periods([p], written_files(folder / p.name, people))),
+    ]
 
 
 def write_day(day: Day, folder: Path) -> None:

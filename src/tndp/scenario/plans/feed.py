@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from tndp.io.gtfs.network import pair_lines
-from tndp.io.gtfs.patterns import find_service
+from tndp.io.gtfs.patterns import find_services
 from tndp.io.gtfs.selection import select_service
 from tndp.io.gtfs.timetable import Timetable
 from tndp.io.gtfs.window import Window, parse_window
@@ -68,7 +68,7 @@ def _on_nodes(
     if city.nodes.geographic:
         stations[["lon", "lat"]] = city.nodes.coordinates[node]
     stops = pd.concat([stops.assign(station=stops.station.map(station)), stations.drop_duplicates("station")])
-    service = find_service([replace(timetable, stops=stops)], window, 0, summary)
+    (service,) = find_services([replace(timetable, stops=stops)], window, 0, summary)
     position = np.array([int(name.removeprefix("node:")) for name in service.nodes.ids])
     ends = [position[service.courses.index.get_level_values(level)] for level in (0, 1)]
     courses = service.courses.set_axis(pd.MultiIndex.from_arrays(ends)).sort_index()
