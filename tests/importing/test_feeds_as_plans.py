@@ -9,11 +9,9 @@ from built_cities import built
 from small_feeds import CALENDAR, PLACES, degrees, imported, stops, tables, timetable, write_feed
 
 import tndp
-from tndp.api.export import export_plan
 from tndp.cities.imported.travel import TravelSources
 from tndp.io.counts import read_counts
 from tndp.io.native.instance import read_instance, write_instance
-from tndp.io.outputs import Outputs
 from tndp.measures.resources import resources
 from tndp.model import Demand
 from tndp.model.config import CitySettings
@@ -150,8 +148,7 @@ def test_an_exported_plan_gives_the_plans_figures(name, request, tmp_path):
     tndp.save_plan(lines, city, tmp_path / "lines.csv")
     lines = tndp.load_plan(tmp_path / "lines.csv", city)
     centre = None if city.nodes.geographic else (10, 50)
-    with Outputs("export", ()) as outputs:
-        export_plan(city, lines, tndp.Config().model, gtfs=outputs.file(tmp_path / "plan.zip"), centre=centre)
+    tndp.export(city, lines, gtfs=tmp_path / "plan.zip", centre=centre)
     plan = read_plan(tmp_path / "plan.zip", city)
     assert len(plan.instance.fixed_lines) == len(city.fixed_lines)
     assert figures(plan.instance, plan.lines) == pytest.approx(figures(city, lines), rel=0.002)

@@ -1,50 +1,119 @@
-"""A plan, with the instance's fixed lines, as GeoJSON and as a GTFS feed."""
+"""A plan, with the fixed lines, as GeoJSON and as a GTFS feed."""
 
 from __future__ import annotations
 
 import difflib
+from collections.abc import Sequence
 from dataclasses import replace
 from importlib.resources import files
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from tndp.errors import TndpError
-from tndp.io.geojson import write_geojson
+from tndp.io.geojson import line_features, write_geojson
 from tndp.io.gtfs.export import write_gtfs
-from tndp.io.outputs import Output
-from tndp.model import Instance, Plan
+from tndp.io.gtfs.schedule.dates import choose_dates
+from tndp.io.gtfs.schedule.writing import write_timetable
+from tndp.io.outputs import Outputs
+from tndp.model import Instance, Line
 from tndp.model.config import ModelSettings
+from tndp.model.day import Day, DayPlan
+from tndp.scenario.periods import by_period, each_period
+from tndp.scenario.plans import check_choices, read_plan
 
 
-def export_plan(
-    instance: Instance,
-    plan: Plan,
+def with_plans(
+    day: Day, plan: Sequence[Any] | str | Path | None, date: str | None, window: str | None
+) -> tuple[Day, DayPlan, list[str]]:
+    """The day with a plan's fixed lines, its buses in each period, and notes on how it was read."""
+    if not isinstance(plan, str | Path):
+        check_choices(date, window)
+        given = day.existing if plan is None else [plan] if day.plain else plan
+        if len(given) != len(day.periods) or any(isinstance(own, Line) for own in given):
+            raise TndpError(f"a plan for this day needs lines for each of its {len(day.periods)} periods.")
+        cities, plans = zip(*map(Instance._with_plan, day.instances, given), strict=True)
+        return replace(day, instances=cities), plans, []
+    if window and not day.plain:
+        raise TndpError("a day's periods choose the hours of a feed. Leave out --window.")
+    paths = [own if (own := Path(plan, period.name)).is_dir() else plan for period in day.periods]
+    read = each_period(day, lambda city, path: read_plan(path, city, date=date, window=window), paths)
+    check_choices(date, window, *read)
+    day = replace(day, instances=tuple(each.instance for each in read))
+    return day, tuple(each.lines for each in read), by_period(day.periods, [each.notes for each in read])
+
+
+def export_plans(
+    day: Day,
+    plans: DayPlan,
     model: ModelSettings,
+    outputs: Outputs,
     *,
-    geojson: Output | None = None,
-    gtfs: Output | None = None,
-    timezone: str = "UTC",
+    geojson: Path | None = None,
+    gtfs: Path | None = None,
+    timetable: bool = False,
+    dates: Sequence[str] | None = None,
+    weekdays: str | None = None,
+    timezone: str | None = None,
     centre: tuple[float, float] | None = None,
-) -> None:
-    """Write the plan at its own frequencies. `centre` is the lon, lat at which to put a city in x, y."""
-    placed = _on_the_globe(instance, centre)
-    if gtfs:
+) -> list[str]:
+    """Write the plans at their own frequencies, and return notes for the user. See `tndp.export`."""
+    if not (geojson or gtfs):
+        raise TndpError("nothing to write. Give --geojson FILE, --gtfs FILE or both.")
+    if geojson == gtfs or any(path and path.is_dir() for path in (geojson, gtfs)):
+        raise TndpError(
+            "--geojson and --gtfs each need a file of their own, such as plan.geojson and plan.zip."
+        )
+    if not gtfs and (timetable or dates or weekdays):
+        raise TndpError("a timetable and its dates belong to a GTFS feed. Give --gtfs FILE.")
+    layer, feed = (outputs.file(path) if path else None for path in (geojson, gtfs))
+    placed = replace(day, instances=tuple(_on_the_globe(instance, centre) for instance in day.instances))
+    lines = [(*plan, *city.fixed_lines) for plan, city in zip(plans, day.instances, strict=True)]
+    notes = []
+    if feed and timezone is not None:
         _check_timezone(timezone)
-        with gtfs.writing() as scratch:
-            write_gtfs(placed, (*plan, *instance.fixed_lines), scratch, timezone)
-    if geojson:
+    if feed and (timetable or dates or weekdays or not day.plain):
+        running = choose_dates(day.instances[0], dates, weekdays)
+        with feed.writing() as scratch:
+            notes += write_timetable(placed, lines, scratch, running, timezone or _own_timezone(day))
+        notes += [] if dates else ["Its dates are placeholders: --dates FIRST LAST sets them."]
+    elif feed:
+        with feed.writing() as scratch:
+            write_gtfs(placed.instances[0], lines[0], scratch, timezone or "UTC")
+    if layer:
         # Only the loads need the kernel, which takes a while to load.
         from tndp.measures.evaluator import Evaluator
 
-        result = Evaluator(instance, model).evaluate(plan, keep_frequencies=True)
-        lines, loads = (*result.lines, *instance.fixed_lines), (*result.loads, *result.fixed_loads)
-        with geojson.writing() as scratch:
-            write_geojson(placed, lines, loads, scratch)
+        features = []
+        for period, city, on_globe, plan in zip(
+            day.periods, day.instances, placed.instances, plans, strict=True
+        ):
+            result = Evaluator(city, model).evaluate(plan, keep_frequencies=True)
+            loads = (*result.loads, *result.fixed_loads)
+            features += line_features(on_globe, (*result.lines, *city.fixed_lines), loads, period)
+        with layer.writing() as scratch:
+            write_geojson(day.instances[0], features, scratch)
+    if idle := sum(not run.frequency for own in lines for line in own for run in line.directions):
+        notes.append(
+            f"Directions with a frequency of 0 carry nobody and are in no GTFS feed: there are {idle}."
+        )
+    return notes
+
+
+def _timezones() -> list[str]:
+    """The IANA list, as GTFS demands. A system's own list adds names such as `localtime`."""
+    return sorted(set((files("tzdata") / "zones").read_text("ascii").split()) - {"Factory"})
+
+
+def _own_timezone(day: Day) -> str:
+    """The first agency's, to which the import moved all times."""
+    named = (agency.agency_timezone for city in day.instances for agency in city.source.agencies)
+    return next(filter(_timezones().__contains__, named), "UTC")
 
 
 def _check_timezone(name: str) -> None:
-    """By the IANA list, as GTFS demands. A system's own list adds names such as `localtime`."""
-    zones = sorted(set((files("tzdata") / "zones").read_text("ascii").split()) - {"Factory"})
+    zones = _timezones()
     if name not in zones:
         place = name.strip().replace(" ", "_").casefold()
         close = [zone for zone in zones if f"/{zone}".casefold().endswith(f"/{place}")]

@@ -238,6 +238,62 @@ def design(
     return design_into(Path(out), instance, config)
 
 
+def export(
+    instance: Instance | Day,
+    plan: Sequence[Line] | Sequence[Sequence[Line]] | str | Path | None = None,
+    *,
+    gtfs: str | Path | None = None,
+    geojson: str | Path | None = None,
+    config: Config | None = None,
+    timetable: bool = False,
+    dates: Sequence[str] | None = None,
+    weekdays: str | None = None,
+    timezone: str | None = None,
+    centre: tuple[float, float] | None = None,
+    force: bool = False,
+) -> list[str]:
+    """Write a network, at its own frequencies and with the fixed lines, as a GTFS feed, GeoJSON or both.
+
+    Args:
+        instance: The city, or a day of it.
+        plan: Lines, or for a day those of each period, or a path as for `compare`; today's if None.
+        gtfs: The zip file to write. A day's is a timetable; an instance's repeats one trip by frequency.
+        geojson: The GeoJSON file to write.
+        config: Its `model` gives the GeoJSON's loads. None means the defaults.
+        timetable: Write an instance's feed as a timetable too. `dates` or `weekdays` imply it.
+        dates: The timetable's first and last, as ("2027-01-04", "2027-06-04"). By default, placeholders.
+        weekdays: Its days, as "mon-fri" or "sat,sun". By default those like the import's date.
+        timezone: Such as "Europe/Rome". By default a timetable has the import's, and another feed UTC.
+        centre: The lon, lat at which to put a city in x, y.
+        force: Replace files that no export wrote, or that were edited since.
+
+    Returns:
+        Notes on how the plan was read, and on what to check, such as new stops.
+
+    Raises:
+        TndpError: The plan, a date or the time zone cannot be read, or a file would be lost.
+    """
+    from tndp.api.export import export_plans, with_plans
+    from tndp.io.outputs import Outputs
+
+    day, plans, notes = with_plans(as_day(instance), plan, None, None)
+    feed, layer = (Path(path) if path else None for path in (gtfs, geojson))
+    with Outputs("export", [Path(plan)] if isinstance(plan, str | Path) else [], force=force) as outputs:
+        return notes + export_plans(
+            day,
+            plans,
+            (config or Config()).model,
+            outputs,
+            geojson=layer,
+            gtfs=feed,
+            timetable=timetable,
+            dates=dates,
+            weekdays=weekdays,
+            timezone=timezone,
+            centre=centre,
+        )
+
+
 def generate_routes(instance: Instance, *, config: Config | None = None) -> Plan:
     """Build the pool of candidate routes from which `solve` chooses (docs/routes.md).
 

@@ -14,17 +14,23 @@ from tndp.io.atomic import write_text
 from tndp.io.tables.cells import column_key
 from tndp.io.tables.encoding import read_text
 from tndp.model import Instance, Line
+from tndp.model.day import Period
 from tndp.model.instance import Floats
 from tndp.network.geometry.polylines import polyline
 
 _ID_FIELDS = ("node_id", "nodeid", "node", "id", "n")
 
 
-def write_geojson(
-    instance: Instance, lines: Sequence[Line], loads: Sequence[Sequence[Floats]], path: Path
-) -> None:
-    """Write a feature for each line of an instance in lon, lat. Loads are by line, direction and segment."""
+def line_features(
+    instance: Instance, lines: Sequence[Line], loads: Sequence[Sequence[Floats]], period: Period
+) -> list[dict[str, Any]]:
+    """A feature for each line of an instance in lon, lat. Loads are by line, direction and segment."""
     features = [_feature(instance, line, load) for line, load in zip(lines, loads, strict=True)]
+    when = {"period": period.name, "window": period.window} if period.name else {}
+    return [feature | {"properties": when | feature["properties"]} for feature in features]
+
+
+def write_geojson(instance: Instance, features: Sequence[dict[str, Any]], path: Path) -> None:
     collection = {
         "type": "FeatureCollection",
         "credits": instance.credits,

@@ -24,6 +24,7 @@ from tndp.io.gtfs.departures import daily_departures
 from tndp.io.gtfs.links import at_link_lengths, at_pace_of, bus_links, bus_speed, on_courses
 from tndp.io.gtfs.network import FeedNetwork, line_routes, read_networks
 from tndp.io.gtfs.patterns import Service
+from tndp.io.gtfs.source import source_of
 from tndp.io.gtfs.window import Window, day_window
 from tndp.io.osm.streets import read_streets
 from tndp.io.summary import Summary
@@ -128,6 +129,7 @@ def import_day(
             ),
             departures=daily_departures(timetables, network.window),
             line_routes=line_routes(lines, network.service),
+            source=source_of(timetables, network.window),
             window=str(network.window),
             **shared,
         )

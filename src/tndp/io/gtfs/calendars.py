@@ -10,7 +10,7 @@ from functools import reduce
 import numpy as np
 import pandas as pd
 
-from tndp.errors import Fault
+from tndp.errors import Fault, TndpError
 from tndp.io.gtfs.faults import RowFaults, by_distinct, to_numbers
 from tndp.io.gtfs.feed import Feed
 
@@ -106,6 +106,13 @@ def holiday_service(trips_by_day: pd.Series, date: dt.date) -> str:
     off = (near.groupby(_weekday(near.index)).median() - trips).abs().reindex(range(7), fill_value=trips)
     like = min(WEEKEND, key=lambda name: off[WEEKEND[name]])
     return like if off[WEEKEND[like]] <= trips / 10 < off[date.weekday()] else ""
+
+
+def parse_date(text: str) -> dt.date:
+    try:
+        return dt.date.fromisoformat(text)
+    except ValueError:
+        raise TndpError(f"{text!r} is not a date. Write it as 2019-05-15.") from None
 
 
 def describe_days(days: pd.Index) -> str:

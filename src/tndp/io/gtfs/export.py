@@ -6,7 +6,7 @@ import csv
 import io
 import zipfile
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import Any
@@ -16,14 +16,16 @@ from tndp.io.atomic import atomic_path
 from tndp.io.gtfs.feed import AGENCY_ID, Feed
 from tndp.io.gtfs.frequencies import UNROUNDED_HEADWAY
 from tndp.io.gtfs.shapes import km_along
+from tndp.io.gtfs.trips import LINE
 from tndp.io.gtfs.window import DAY, parse_window
 from tndp.model import Direction, Instance, Line
+from tndp.model.instance import Floats
 from tndp.model.lines import distinct_names
 from tndp.network.geometry.polylines import polyline
 
 # A plan is for one hour and has no dates. The feed repeats that hour all day, every day, in fixed years, so
 # that a trip planner finds service whenever it looks and the same plan always gives the same bytes.
-FIRST_DAY, LAST_DAY = "20200101", "20491231"
+FIRST_DAY, LAST_DAY = "2020-01-01", "2049-12-31"
 FIRST_SECOND, LAST_SECOND = 5 * 3600, 24 * 3600
 ROUTE_TYPES = {
     "tram": 0,
@@ -37,21 +39,29 @@ ROUTE_TYPES = {
     "trolleybus": 11,
     "monorail": 12,
 }
-# Columns of routes.txt that other programs ignore, for the lines that a route type does not describe.
+# Columns that other programs ignore, for the lines that a route type does not describe.
 _MODE, _FIXED = "tndp_mode", "tndp_fixed"
 _FIXED_MODES = ("tram", "metro", "rail", "ferry", "cable", "funicular")
-_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_URL = "https://example.org/"  # The format demands an address; this one is reserved for examples.
+DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+EXAMPLE_URL = "https://example.org/"  # The format demands an address; this one is reserved for examples.
 
-_Rows = list[dict[str, object]]
+Rows = list[dict[str, object]]
 
 
 def write_gtfs(instance: Instance, lines: Sequence[Line], path: Path, timezone: str = "UTC") -> None:
     """Write a zipped feed for an instance in lon, lat. Directions with no departures are left out."""
+    check_running(lines)
     running = [line for line in lines if any(run.frequency for run in line.directions)]
-    if not running:
-        raise TndpError("no line has a frequency above 0, so a GTFS feed would be empty. Give the lines one.")
     tables = _about(instance, timezone) | {"stops": _stops(instance, running)} | _service(instance, running)
+    write_tables(tables, path)
+
+
+def check_running(lines: Sequence[Line]) -> None:
+    if not any(run.frequency for line in lines for run in line.directions):
+        raise TndpError("no line has a frequency above 0, so a GTFS feed would be empty. Give the lines one.")
+
+
+def write_tables(tables: Mapping[str, Rows], path: Path) -> None:
     with atomic_path(path) as scratch, zipfile.ZipFile(scratch, "w") as feed:
         for name, rows in tables.items():
             entry = zipfile.ZipInfo(f"{name}.txt")
@@ -65,35 +75,52 @@ def agency_name(instance: Instance) -> str:
 
 def is_road_vehicle(line: Line) -> bool:
     """Whether a feed has it as a bus."""
-    return _route_type(line) in (ROUTE_TYPES["bus"], ROUTE_TYPES["trolleybus"])
+    return route_type(line) in (ROUTE_TYPES["bus"], ROUTE_TYPES["trolleybus"])
+
+
+def kinds_stated(lines: Sequence[Line]) -> Callable[[Line], dict[str, object]]:
+    """The extra columns of a line. There are none if route types describe all of `lines`."""
+    usual = all(line.mode in (_FIXED_MODES if line.fixed else ("bus",)) for line in lines)
+    return lambda line: {} if usual else {_MODE: line.mode, _FIXED: int(line.fixed)}
 
 
 def stated_kinds(feed: Feed) -> dict[str, dict[str, Any]]:
     """By name, the `mode` and `fixed` of an export's lines, if it states them."""
-    rows = feed.table("routes.txt", [], ["route_short_name", _MODE, _FIXED])
-    columns = zip(rows.route_short_name, rows[_MODE], rows[_FIXED], strict=True)
-    return {name: {"mode": mode, "fixed": fixed == "1"} for name, mode, fixed in columns if mode}
+    return {
+        name: {"mode": mode, "fixed": fixed == "1"}
+        for table, column in (("routes.txt", "route_short_name"), ("trips.txt", LINE))
+        for name, mode, fixed in feed.table(table, [], [column, _MODE, _FIXED]).itertuples(index=False)
+        if mode
+    }
 
 
-def _route_type(line: Line) -> int:
+def route_type(line: Line) -> int:
     return ROUTE_TYPES.get(line.mode, ROUTE_TYPES["rail" if line.fixed else "bus"])
 
 
-def _about(instance: Instance, timezone: str) -> dict[str, _Rows]:
+def _about(instance: Instance, timezone: str) -> dict[str, Rows]:
     name = agency_name(instance)
-    days = {"service_id": "daily", **dict.fromkeys(_DAYS, 1), "start_date": FIRST_DAY, "end_date": LAST_DAY}
-    tables: dict[str, _Rows] = {
+    span = {"start_date": FIRST_DAY.replace("-", ""), "end_date": LAST_DAY.replace("-", "")}
+    tables: dict[str, Rows] = {
         "agency": [
-            {"agency_id": AGENCY_ID, "agency_name": name, "agency_url": _URL, "agency_timezone": timezone}
+            {
+                "agency_id": AGENCY_ID,
+                "agency_name": name,
+                "agency_url": EXAMPLE_URL,
+                "agency_timezone": timezone,
+            }
         ],
-        "calendar": [days],
+        "calendar": [{"service_id": "daily", **dict.fromkeys(DAYS, 1), **span}],
     }
-    if instance.credits:
-        tables["attributions"] = [{"organization_name": text, "is_producer": 1} for text in instance.credits]
-    return tables
+    return tables | attributions(instance)
 
 
-def _stops(instance: Instance, lines: Sequence[Line]) -> _Rows:
+def attributions(instance: Instance) -> dict[str, Rows]:
+    rows: Rows = [{"organization_name": text, "is_producer": 1} for text in instance.credits]
+    return {"attributions": rows} if rows else {}
+
+
+def _stops(instance: Instance, lines: Sequence[Line]) -> Rows:
     nodes = instance.nodes
     used = {stop for line in lines for run in line.directions if run.frequency for stop in run.stops}
     return [
@@ -107,19 +134,16 @@ def _stops(instance: Instance, lines: Sequence[Line]) -> _Rows:
     ]
 
 
-def _service(instance: Instance, lines: Sequence[Line]) -> dict[str, _Rows]:
-    tables: dict[str, _Rows] = defaultdict(list)
+def _service(instance: Instance, lines: Sequence[Line]) -> dict[str, Rows]:
+    tables: dict[str, Rows] = defaultdict(list)
     hours = parse_window(instance.window or "7-9")
     # A plan for the night runs round the clock, so that the feed holds the hours that the plan is for.
     by_day = hours.start >= FIRST_SECOND and hours.end <= LAST_SECOND
     start, end = (FIRST_SECOND, LAST_SECOND) if by_day else (0, DAY)
-    window = {"start_time": _clock(start), "end_time": _clock(end)}
-    usual = all(x.mode in (_FIXED_MODES if x.fixed else ("bus",)) for x in (*lines, *instance.lines))
+    window = {"start_time": clock(start), "end_time": clock(end)}
+    kinds = kinds_stated([*lines, *instance.lines])
     for line, route in zip(lines, distinct_names(_one_line(line.name) for line in lines), strict=True):
-        kind = {
-            "route_type": _route_type(line),
-            **({} if usual else {_MODE: line.mode, _FIXED: int(line.fixed)}),
-        }
+        kind = {"route_type": route_type(line), **kinds(line)}
         tables["routes"].append(
             {"route_id": route, "agency_id": AGENCY_ID, "route_short_name": route, **kind}
         )
@@ -140,9 +164,9 @@ def _service(instance: Instance, lines: Sequence[Line]) -> dict[str, _Rows]:
     return tables
 
 
-def _stop_times(instance: Instance, trip: str, run: Direction) -> _Rows:
+def _stop_times(instance: Instance, trip: str, run: Direction) -> Rows:
     # Rounding the running total keeps the errors of single segments from adding up.
-    times = [_clock(FIRST_SECOND + round(60 * minutes)) for minutes in accumulate(run.minutes, initial=0.0)]
+    times = [clock(FIRST_SECOND + round(60 * minutes)) for minutes in accumulate(run.minutes, initial=0.0)]
     return [
         {
             "trip_id": trip,
@@ -157,27 +181,30 @@ def _stop_times(instance: Instance, trip: str, run: Direction) -> _Rows:
     ]
 
 
-def _shape(instance: Instance, trip: str, run: Direction, calls: _Rows) -> _Rows:
+def _shape(instance: Instance, trip: str, run: Direction, calls: Rows) -> Rows:
     """The rows of shapes.txt. Each of `calls` gets its distance along them, to settle it on a loop."""
-    points = polyline(instance, run.stops)
-    # GTFS wants the distance to grow, even between two stops at one spot.
-    metres = [f"{1000 * km + at / 100:.2f}" for at, km in enumerate(km_along(points).tolist())]
+    rows = shape_rows(trip, polyline(instance, run.stops))
     steps = (len(instance.bends.get(pair, ())) + 1 for pair in pairwise(run.stops))
     for call, at in zip(calls, accumulate(steps, initial=0), strict=True):
-        call["shape_dist_traveled"] = metres[at]
+        call["shape_dist_traveled"] = rows[at]["shape_dist_traveled"]
+    return rows
+
+
+def shape_rows(shape: str, points: Floats) -> Rows:
     return [
         {
-            "shape_id": trip,
+            "shape_id": shape,
             "shape_pt_lat": f"{lat:.7f}",
             "shape_pt_lon": f"{lon:.7f}",
             "shape_pt_sequence": at + 1,
-            "shape_dist_traveled": metres[at],
+            # GTFS wants the distance to grow, even between two stops at one spot.
+            "shape_dist_traveled": f"{1000 * km + at / 100:.2f}",
         }
-        for at, (lon, lat) in enumerate(points.tolist())
+        for at, ((lon, lat), km) in enumerate(zip(points.tolist(), km_along(points).tolist(), strict=True))
     ]
 
 
-def _clock(seconds: int) -> str:
+def clock(seconds: int) -> str:
     return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
 
 
@@ -186,9 +213,9 @@ def _one_line(value: object) -> str:
     return " ".join(str(value).split())
 
 
-def _csv(rows: _Rows) -> str:
+def _csv(rows: Rows) -> str:
     out = io.StringIO()
-    writer = csv.writer(out, lineterminator="\n")
-    writer.writerow(rows[0])
-    writer.writerows(map(_one_line, row.values()) for row in rows)
+    writer, header = csv.writer(out, lineterminator="\n"), {key: None for row in rows for key in row}
+    writer.writerow(header)
+    writer.writerows([_one_line(row.get(key, "")) for key in header] for row in rows)
     return out.getvalue()

@@ -20,6 +20,8 @@ from tndp.io.tables.cells import best_header, column_key, text_grids
 from tndp.io.tables.encoding import UNICODE, detect_encoding
 
 AGENCY_ID = "tndp"
+# An exported timetable keeps the agencies of its source, and names its city in this column of agency.txt.
+CITY = "tndp_city"
 MAX_UNPACKED_BYTES = 4 * 10**9
 _CHUNK_ROWS = 200_000
 _HEADER_BYTES = 8192
@@ -53,9 +55,16 @@ class Feed:
         return detect_encoding(legacy) if legacy else None
 
     @cached_property
+    def exported_city(self) -> str | None:
+        """The name of its city, if tndp wrote it."""
+        rows = self.table("agency.txt", [], ["agency_id", "agency_name", CITY])
+        if len(rows) and rows[CITY].ne("").all():
+            return rows[CITY].iloc[0]
+        return rows.agency_name.iloc[0] if list(rows.agency_id) == [AGENCY_ID] else None
+
+    @property
     def is_export(self) -> bool:
-        """Whether tndp wrote it."""
-        return list(self.table("agency.txt", [], ["agency_id"]).agency_id) == [AGENCY_ID]
+        return self.exported_city is not None
 
     def table(self, name: str, required: Sequence[str], optional: Sequence[str] = ()) -> pd.DataFrame:
         """A whole table, as `chunks` gives it. One that the feed lacks has no rows."""

@@ -13,8 +13,10 @@ import pandas as pd
 from tndp.errors import TndpError, some
 from tndp.io.gtfs.courses import find_courses, shaped_hops
 from tndp.io.gtfs.faults import tidy
+from tndp.io.gtfs.stop_times import NODE
 from tndp.io.gtfs.through import Flow, Pattern, join_through
 from tndp.io.gtfs.timetable import Timetable
+from tndp.io.gtfs.trips import LINE
 from tndp.io.gtfs.window import Window
 from tndp.io.summary import Summary
 from tndp.model import Direction, Nodes
@@ -63,12 +65,13 @@ def find_services(
 
     There is a service for each of the window's spans. They differ only in their routes.
     """
+    timetables = [_on_exported_nodes(timetable) if merge_km else timetable for timetable in timetables]
     frequencies = [timetable.departures(window) / window.hours for timetable in timetables]
     calls = [_served_calls(*parts) for parts in zip(timetables, frequencies, strict=True)]
     stations = pd.concat(map(_stations, timetables, calls), keys=range(len(calls)), names=["feed", "station"])
     labels = [timetables[feed].feed.label for feed in stations.index.get_level_values("feed")]
-    ids = _told_apart(list(stations.index.get_level_values("station")), labels)
-    stations["id"] = distinct_names(map(_without_spaces, ids))
+    ids = told_apart(list(stations.index.get_level_values("station")), labels)
+    stations["id"] = distinct_names(map(without_spaces, ids))
     nodes, stations["node"] = _merge(stations, merge_km)
 
     routes: list[list[Route]] = [[] for _ in window.spans]
@@ -93,14 +96,21 @@ def find_services(
     listed = sum((~t.stops.index.isin(t.stops.parent_station)).sum() for t in timetables)
     summary.left_out(max(listed - used, 0), "stops: nothing calls there in the window")
     # An id that several feeds use would be ambiguous.
-    rest = pd.concat(others).rename(index=_without_spaces)
+    rest = pd.concat(others).rename(index=without_spaces)
     rest = rest[~rest.index.duplicated(keep=False) & ~rest.index.isin(stations.id)]
     stops = stations.set_index("id")[["lon", "lat", "node", "stop_name"]]
     courses, named = find_courses(hops, nodes), iter(_with_distinct_names(list(chain(*routes))))
     return [Service(nodes, stops, tuple(islice(named, len(own))), rest, courses) for own in routes]
 
 
-def _without_spaces(name: str) -> str:
+def _on_exported_nodes(timetable: Timetable) -> Timetable:
+    """Merging goes by how busy stops are, which a plan changes. So an export says how they were merged."""
+    stops = timetable.stops
+    station = stops[NODE].where(stops[NODE].isin(stops.index), stops.station)
+    return replace(timetable, stops=stops.assign(station=station))
+
+
+def without_spaces(name: str) -> str:
     return tidy(name).replace(" ", "_")
 
 
@@ -115,7 +125,7 @@ def _stations(timetable: Timetable, calls: pd.DataFrame) -> pd.DataFrame:
     return timetable.stops.loc[busy.index, ["stop_name", "lon", "lat"]].assign(busy=busy)
 
 
-def _told_apart(names: Sequence[str], feeds: Sequence[str]) -> list[str]:
+def told_apart(names: Sequence[str], feeds: Sequence[str]) -> list[str]:
     """A name that several feeds use gets its feed's label in front."""
     users = Counter(name for name, _ in set(zip(names, feeds, strict=True)))
     return [f"{feed}:{name}" if users[name] > 1 else name for name, feed in zip(names, feeds, strict=True)]
@@ -124,7 +134,7 @@ def _told_apart(names: Sequence[str], feeds: Sequence[str]) -> list[str]:
 def _with_distinct_names(routes: Sequence[Route]) -> tuple[Route, ...]:
     used = [(route.name, route.feed) for route in routes]
     used += [(name, route.feed) for route in routes for parts in route.parts.values() for name, _ in parts]
-    new = dict(zip(used, _told_apart([name for name, _ in used], [feed for _, feed in used]), strict=True))
+    new = dict(zip(used, told_apart([name for name, _ in used], [feed for _, feed in used]), strict=True))
     return tuple(
         replace(
             route,
@@ -160,8 +170,10 @@ def _routes(
         patterns, key=lambda p: (-p.run.frequency, -len(p.run.stops), p.run.label, p.run.stops)
     ):
         by_name[tuple(sorted(pattern.names)), pattern.mode].append(pattern)
-    # Each trip that we export has a headway. A feed that was given a timetable since is like any other.
+    # Each trip that we export has a headway or names its line. A feed that was given a timetable since, or
+    # a line that was given more patterns, is like any other.
     ours = timetable.feed.is_export and bool(timetable.runs.headway.notna().all())
+    named = set(timetable.trips[LINE])
     routes = []
     for group in sorted(by_name.values(), key=lambda group: sorted(i for p in group for i in p.route_ids)):
         single_id = len({pattern.route_ids for pattern in group}) == 1
@@ -172,7 +184,8 @@ def _routes(
             if len(pattern.names) > 1
         }
         name, feed = "+".join(sorted(group[0].names)), timetable.feed.label
-        routes.append(Route(name, group[0].mode, runs, single_id, ours and single_id, feed, parts))
+        is_line = (ours and single_id) or (name in named and len({run.label for run in runs}) == len(runs))
+        routes.append(Route(name, group[0].mode, runs, single_id, is_line, feed, parts))
     if joined:
         summary.kept(f"Through runs, on which riders stay seated: {some(sorted(joined))}")
     return routes
@@ -189,9 +202,8 @@ def _patterns(
     stop, time, km, board, alight = (
         calls[name].to_numpy() for name in ("node", "time", "km", "board", "alight")
     )
-    names, modes, route_ids, labels = (
-        timetable.trips[column].tolist() for column in ("name", "mode", "route_id", "direction_id")
-    )
+    names = timetable.trips[LINE].where(timetable.trips[LINE].ne(""), timetable.trips.name).tolist()
+    modes, route_ids, labels = (timetable.trips[key].tolist() for key in ("mode", "route_id", "direction_id"))
     alike: dict[tuple[object, ...], dict[int, np.ndarray]] = defaultdict(dict)
     for trip, rows in calls.groupby("trip").indices.items():
         shape = (values.tobytes() for values in (stop[rows], board[rows[:-1]], alight[rows[1:]]))

@@ -12,6 +12,8 @@ from tndp.io.gtfs.window import DAY, HOUR, LATEST
 from tndp.network.geometry.distance import km_between
 
 _TABLE = "stop_times.txt"
+# The column in which an exported timetable names the stop that a stop was merged into.
+NODE = "tndp_node"
 _OPTIONAL = ["arrival_time", "departure_time", "shape_dist_traveled", "pickup_type", "drop_off_type"]
 _FLEX_WINDOW = "start_pickup_drop_off_window"
 # Values of pickup_type and drop_off_type. A stop on request to the driver, 3, is an ordinary one.
@@ -25,7 +27,7 @@ def read_stops(feed: Feed) -> tuple[pd.DataFrame, dict[str, Fault]]:
 
     `station` is the parent station's id, or else the stop's own.
     """
-    optional = ["stop_name", "stop_code", "parent_station"]
+    optional = ["stop_name", "stop_code", "parent_station", NODE]
     rows = feed.table("stops.txt", ["stop_id", "stop_lon", "stop_lat"], optional)
     rows, faults, clashes = (
         rows[rows.stop_id.ne("")],

@@ -7,6 +7,8 @@ import pandas as pd
 from tndp.io.gtfs.faults import RowFaults, tidy
 from tndp.io.gtfs.feed import Feed
 
+# The column in which an exported timetable names the line that a trip belongs to, such as `7~2`.
+LINE = "tndp_line"
 # Basic route types, then the extended ones by their hundreds. Air, taxis and the like have no mode.
 _MODES = {0: "tram", 1: "metro", 2: "rail", 3: "bus", 4: "ferry", 5: "tram", 6: "cable", 7: "funicular"}
 _MODES |= {11: "bus", 12: "metro"}
@@ -24,7 +26,7 @@ _RESTRICTED = {
 
 def read_trips(feed: Feed) -> pd.DataFrame:
     """Every trip. `restricted` says what kind of service it is, if not one for all; `fault` may be NaN."""
-    optional = ["direction_id", "block_id", "shape_id", "trip_headsign"]
+    optional = ["direction_id", "block_id", "shape_id", "trip_headsign", LINE]
     trips = feed.table("trips.txt", ["route_id", "service_id", "trip_id"], optional).drop_duplicates()
     trips["direction_id"] = trips.direction_id.str.removesuffix(".0")
     routes, faults = _read_routes(feed), RowFaults(feed, "trips.txt")
@@ -44,6 +46,12 @@ def time_zones(feed: Feed) -> dict[str, str]:
     return {agency: zone for agency, zone in zip(rows.agency_id, rows.agency_timezone, strict=True) if zone}
 
 
+def mode_of(route_type: str) -> str:
+    """Empty if the type is none that is imported."""
+    code = int(digits) if (digits := route_type.removesuffix(".0")).isdecimal() else -1
+    return _MODES.get(code) or _EXTENDED_MODES.get(code // 100, "")
+
+
 def _read_routes(feed: Feed) -> pd.DataFrame:
     optional = ["route_short_name", "route_long_name", "agency_id"]
     routes, faults = (
@@ -52,7 +60,7 @@ def _read_routes(feed: Feed) -> pd.DataFrame:
     )
     # An unreadable route_type counts as a bus, so that its fault is raised if it runs in the window.
     kind = faults.numbers(routes.route_type).fillna(3).astype(int)
-    routes["mode"] = [_MODES.get(code) or _EXTENDED_MODES.get(code // 100, "") for code in kind]
+    routes["mode"] = [mode_of(str(code)) for code in kind]
     routes["restricted"] = [_RESTRICTED.get(code, "") for code in kind]
     names = zip(routes.route_short_name, routes.route_long_name, routes.route_id, strict=True)
     routes["name"] = [tidy(short or long or key) for short, long, key in names]

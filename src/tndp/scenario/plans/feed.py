@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from tndp.io.gtfs.calendars import parse_date
 from tndp.io.gtfs.network import pair_lines
 from tndp.io.gtfs.patterns import find_services
 from tndp.io.gtfs.selection import select_service
@@ -16,7 +17,7 @@ from tndp.io.gtfs.window import Window, parse_window
 from tndp.io.summary import Summary
 from tndp.model import Instance, Line
 from tndp.network.geometry.merging import merged_stops
-from tndp.scenario.plans.feed_day import like_day, parse_date
+from tndp.scenario.plans.feed_day import like_day
 from tndp.scenario.plans.feed_lines import succeed_today
 from tndp.scenario.plans.feed_links import measure
 from tndp.scenario.plans.feed_stops import match_stops
@@ -39,7 +40,7 @@ def read_feed(
     city, lines, courses = _on_nodes(timetable, span, instance, summary, notes)
     left_out = timetable.trips.left_out[timetable.trips.today & timetable.trips.left_out.ne("")]
     notes += [f"{n:,} of that day's trips are left out: {why}." for why, n in left_out.value_counts().items()]
-    lines, kept = succeed_today(lines, instance, timetable.feed, notes)
+    lines, kept = succeed_today(lines, instance, timetable, span, notes)
     city, lines = measure(city, lines, kept, courses, timetable.feed.is_export, notes)
     return city, (*lines, *kept), [*notes, *summary.warnings]
 

@@ -8,19 +8,12 @@ from pathlib import Path
 import pandas as pd
 
 from tndp.errors import TndpError
-from tndp.io.gtfs.calendars import WEEKEND, Calendar, describe_days, read_calendar, typical_day
+from tndp.io.gtfs.calendars import WEEKEND, Calendar, describe_days, parse_date, read_calendar, typical_day
 from tndp.io.gtfs.feed import open_feeds
 from tndp.io.gtfs.trips import read_trips
 from tndp.io.gtfs.window import DAY, LATEST, Window
 from tndp.model import Instance
 from tndp.model.lines import routes_of
-
-
-def parse_date(text: str) -> dt.date:
-    try:
-        return dt.date.fromisoformat(text)
-    except ValueError:
-        raise TndpError(f"{text!r} is not a date. Write it as 2019-05-15.") from None
 
 
 def like_day(path: Path, instance: Instance, window: Window | None, notes: list[str]) -> dt.date:

@@ -11,28 +11,29 @@ import numpy as np
 
 from tndp.errors import some
 from tndp.io.gtfs.export import agency_name, is_road_vehicle, stated_kinds
-from tndp.io.gtfs.feed import Feed
+from tndp.io.gtfs.timetable import Timetable
+from tndp.io.gtfs.window import Window
 from tndp.model import Direction, Instance, Line
 from tndp.model.lines import distinct_names
 from tndp.network.changes import route_of
 
 
 def succeed_today(
-    lines: Sequence[Line], instance: Instance, feed: Feed, notes: list[str]
+    lines: Sequence[Line], instance: Instance, timetable: Timetable, window: Window, notes: list[str]
 ) -> tuple[list[Line], list[Line]]:
     """The feed's lines, and those of today that run beside them."""
-    kinds = stated_kinds(feed)
+    feed = timetable.feed
+    kinds, one_trip = stated_kinds(feed), timetable.runs.headway.isna().all() / window.hours
     lines = [replace(line, **kinds.get(line.name, {})) for line in lines]
     earlier = _counterparts(lines, instance)
     for at, today in earlier.items():
-        line = _unrounded(lines[at], today) if feed.is_export else lines[at]
+        line = _unrounded(lines[at], today, one_trip) if feed.is_export else lines[at]
         # GTFS does not say whether a line is fixed, and has fewer modes than a planner.
         lines[at] = line if kinds else replace(line, mode=today.mode, fixed=today.fixed)
         if today.name.endswith(f":{line.name}"):
             lines[at] = replace(lines[at], name=today.name)
     # An export holds all lines of its city.
-    agencies = list(feed.table("agency.txt", [], ["agency_name"]).agency_name)
-    whole = feed.is_export and agencies == [agency_name(instance)]
+    whole = feed.exported_city == agency_name(instance)
     kept = [] if whole else _unaffected(lines, earlier, instance, notes)
     names = distinct_names(line.name for line in (*kept, *lines))
     return [replace(line, name=name) for line, name in zip(lines, names[len(kept) :], strict=True)], kept
@@ -60,13 +61,14 @@ def _counterparts(lines: Sequence[Line], instance: Instance) -> dict[int, Line]:
     return found
 
 
-def _unrounded(line: Line, today: Line) -> Line:
-    """An export rounds its times to the second, which is no change."""
+def _unrounded(line: Line, today: Line, one_trip: float) -> Line:
+    """An export rounds times to the second, and a timetable frequencies to `one_trip`. That is no change."""
 
     def exact(run: Direction) -> Direction:
-        same = (d.minutes for d in today.directions if d.stops == run.stops)
-        near = (minutes for minutes in same if np.allclose(minutes, run.minutes, 0, 1 / 60))
-        return replace(run, minutes=next(near, run.minutes))
+        same = [d for d in today.directions if d.stops == run.stops]
+        near = (d.minutes for d in same if np.allclose(d.minutes, run.minutes, 0, 1 / 60))
+        often = (d.frequency for d in same if abs(d.frequency - run.frequency) < 0.999 * one_trip)
+        return replace(run, minutes=next(near, run.minutes), frequency=next(often, run.frequency))
 
     return replace(line, directions=tuple(map(exact, line.directions)))
 
