@@ -5,8 +5,9 @@ import pytest
 import reference
 from small_cities import line, random_city
 
-from tndp.measures.estimates import Estimator, Move, assess
+from tndp.measures.estimates import Estimator, assess
 from tndp.measures.evaluator import Evaluator
+from tndp.measures.moves import Move
 from tndp.model.config import ModelSettings
 
 
@@ -52,12 +53,13 @@ def test_a_move_worked_out_on_the_old_labels_equals_a_fresh_assignment_along_a_c
             for _ in range(6)
         ]
         wide = [move._replace(new=(*move.new, everywhere)) for move in moves]
-        estimator = Estimator(evaluator, plan, wide, rounds=40)
+        estimator = Estimator(evaluator, plan, rounds=40)
+        estimates = estimator.estimates(wide)
         plans = [(*(x for at, x in enumerate(plan) if at not in move.gone), *move.new) for move in moves]
-        for estimate, after in zip(estimator.estimates, plans, strict=True):
+        for estimate, after in zip(estimates, plans, strict=True):
             fresh = assess(Evaluator(city, model), after)
             assert estimator.outcome.zone_minutes + estimate.by_zone == pytest.approx(
                 fresh.zone_minutes, rel=1e-4
             )
-        plan, running = plans[0], running + estimator.estimates[0].minutes
+        plan, running = plans[0], running + estimates[0].minutes
     assert running == pytest.approx(assess(evaluator, plan).minutes, rel=1e-4)

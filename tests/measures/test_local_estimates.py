@@ -7,7 +7,9 @@ from scipy.stats import spearmanr
 import tndp
 from tndp.cities.generated import generate_city
 from tndp.measures.estimates import Estimator
-from tndp.network.edits import RouteEditor
+from tndp.measures.moves import batch_of
+from tndp.model.day import as_day
+from tndp.redesign.edits import Edits
 from tndp.redesign.moves import Proposals
 from tndp.redesign.neighbourhood import Neighbourhood
 from tndp.redesign.penalties import Penalties
@@ -15,18 +17,15 @@ from tndp.redesign.penalties import Penalties
 
 def estimated_and_exact(city, config, routes):
     """Arrays over the moves: is it a new headway; the minutes and overload that it adds, by each method."""
-    around, rng = Neighbourhood(city, config), np.random.default_rng(1)
-    plan, evaluator, constraints = city.existing, around.evaluator, around.constraints
-    unit_costs = constraints.of_budget(Penalties(constraints).multiplier)
-    editor = RouteEditor(city, config.routes, config.model)
-    proposals = Proposals(plan, around.brief.today.saving, unit_costs, around.brief, editor)
-    drawn = [proposals.route(rng) for _ in range(routes)]
-    moves = [move for move in drawn + [proposals.headway(at, rng) for at in range(len(plan))] if move]
-    estimator = Estimator(evaluator, plan, moves)
-    estimated = [
-        [estimate.minutes for estimate in estimator.estimates],
-        estimator.overloads(estimator.estimates),
-    ]
+    around, rng = Neighbourhood(as_day(city), config), np.random.default_rng(1)
+    plan, evaluator, constraints = city.existing, around.evaluators[0].exact, around.constraints
+    unit_costs = constraints.unit_costs(Penalties(constraints).multiplier)
+    proposals = Proposals(around, (plan,), around.briefs[0].today.saving[None], unit_costs)
+    edits = Edits(around, proposals, routes, (1,), np.zeros(0, np.int64))
+    drawn = [*map(edits.move, range(len(edits.keys))), *proposals.without_paths(routes, rng)]
+    moves = [x[0] for x in drawn + [proposals.headway(0, at, rng) for at in range(len(plan))] if x]
+    estimator, batch = Estimator(evaluator, plan), batch_of(evaluator, moves)
+    estimated = [minutes := estimator.screen(batch).total, estimator.overloads(batch, minutes)]
     plans = [[*(line for at, line in enumerate(plan) if at not in m.gone), *m.new] for m in moves]
     exact = (np.array([scored(city, config, each) for each in plans]) - scored(city, config, plan)).T
     return np.array([move.kind == "headway" for move in moves]), np.array(estimated), exact
@@ -40,7 +39,7 @@ def scored(city, config, plan):
 @pytest.fixture(scope="module")
 def added():
     """Estimated and exact changes, by measure and kind of move. Small buses make many lines full."""
-    config = tndp.Config(model={"vehicle_capacity": 60})
+    config = tndp.Config(model={"vehicle_capacity": 60}, design={"standards": False})
     headway, estimated, exact = estimated_and_exact(generate_city(64, 1), config, routes=250)
     return {
         (measure, kind): (estimated[row, chosen], exact[row, chosen])

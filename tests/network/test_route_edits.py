@@ -16,7 +16,8 @@ from network.route_cities import (
 from tndp.model import route_along
 from tndp.model.config import ModelSettings, RouteSettings
 from tndp.network.edits import KINDS, RouteEditor
-from tndp.network.shape import doubling_back, separation
+from tndp.network.kernels import shape
+from tndp.network.shape import as_arrays, doubling_back
 from tndp.network.streets import Streets
 from tndp.study.pool.generate import generate_routes
 
@@ -28,6 +29,10 @@ def edits(instance, plan, kind, tries=30, model=MODEL):
     editor, rng = RouteEditor(instance, ROUTES, model), np.random.default_rng(0)
     found = [editor.edit(plan, range(len(plan)), rng, kind) for _ in range(tries)]
     return [changed for changed in found if changed]
+
+
+def separation(streets, paths):
+    return shape.separation(streets.roads, as_arrays(paths))
 
 
 def segments(*lines):

@@ -8,8 +8,8 @@ from tndp.model.config import ModelSettings
 from tndp.network.catchment import Catchment
 from tndp.network.graph import Graph
 from tndp.network.kernels.geometry import distances, excess_winding
+from tndp.network.kernels.shape import MAX_WINDING
 from tndp.network.rules import broken_limits
-from tndp.network.shape import MAX_WINDING
 from tndp.network.streets import Streets
 from tndp.study.pool.corridors import corridor_strength
 

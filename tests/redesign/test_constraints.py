@@ -1,12 +1,15 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from towns import town
 
 import tndp
-from tndp.measures.estimates import Estimate
-from tndp.network.edits import RouteEditor
+from tndp.measures.estimates import Estimate, Estimator
+from tndp.model.day import as_day
 from tndp.redesign.constraints import table
-from tndp.redesign.constraints.base import Constraint, Scale
+from tndp.redesign.constraints.base import Constraint, Scale, Screened
+from tndp.redesign.edits import Edits
 from tndp.redesign.ledger import Ledger
 from tndp.redesign.moves import Proposals
 from tndp.redesign.neighbourhood import Neighbourhood
@@ -18,20 +21,52 @@ from tndp.redesign.solve import find_design
 def test_the_running_count_of_every_constraint_equals_a_fresh_one(seed):
     city, config, rng = (
         town(seed, lines=14),
-        tndp.Config(design={"max_changes": 5}),
+        tndp.Config(design={"max_changes": 5, "load_standard": False}),
         np.random.default_rng(seed),
     )
-    around, editor = Neighbourhood(city, config), RouteEditor(city, config.routes, config.model)
-    constraints, today, plan, kinds = around.constraints, around.brief.today, city.existing, set()
-    for _ in range(60):
-        ledger = Ledger(plan, today, constraints, Penalties(constraints))
-        proposals = Proposals(plan, np.ones(len(plan)), np.ones(3), around.brief, editor)
-        for move in [proposals.route(rng) for _ in range(10)] + [proposals.headway(0, rng)]:
-            if move and ledger.is_free(move) and ledger.make(Estimate(move, 0, 0, np.zeros(18)), np.inf):
-                kinds.add(move.kind)
-        plan = ledger.plan()
-        assert ledger.used == pytest.approx(constraints.used(plan, today))
+    around = Neighbourhood(as_day(city), config)
+    constraints, today, plans, kinds = around.constraints, [around.briefs[0].today], around.start, set()
+    for round in range(60):
+        ledger = Ledger(plans, today, constraints, Penalties(constraints))
+        proposals = Proposals(around, plans, np.ones((1, len(plans[0]))), np.ones((1, 3)))
+        edits = Edits(around, proposals, 12, (seed, round), np.zeros(0, np.int64))
+        moves = [*map(edits.move, range(len(edits.keys))), *proposals.without_paths(8, rng)]
+        for move in [*moves, proposals.headway(0, 0, rng)]:
+            if (
+                move
+                and ledger.is_free(move)
+                and ledger.make((Estimate(move[0], 0, 0, np.zeros(18)),), np.inf)
+            ):
+                kinds.add(move[0].kind)
+        plans = ledger.plans()
+        assert ledger.used == pytest.approx(constraints.used(plans, today))
     assert len(kinds) > 9
+
+
+def test_moves_as_arrays_have_the_times_and_the_price_of_their_lines():
+    city = town(4, lines=14)
+    closed = [
+        replace(d, minutes=tuple(2 * m for m in d.minutes), no_boarding=(2,))
+        for d in city.lines[5].directions
+    ]
+    city = replace(
+        city, lines=(*city.lines[:5], replace(city.lines[5], directions=tuple(closed)), *city.lines[6:])
+    )
+    around, plan = Neighbourhood(as_day(city), tndp.Config()), city.existing
+    edits = Edits(
+        around, Proposals(around, (plan,), np.ones((1, 14)), np.ones((1, 3))), 2000, (1,), np.zeros(0, int)
+    )
+    moves = list(map(edits.move, range(len(edits.keys))))
+    batch, moves = edits.batch(0).only(np.array([bool(x) for x in moves])), [x[0] for x in moves if x]
+    runs = [run for move in moves for line in move.new for run in line.directions]
+    assert len(moves) > 100 and batch.closed.any()
+    assert batch.minutes.tolist() == [x for run in runs for x in (*run.minutes, 0)]
+    assert batch.closed.tolist() == [k in run.no_boarding for run in runs for k in range(len(run.stops))]
+    estimator = Estimator(around.evaluators[0].exact, plan)
+    screened = [Screened(plan, batch, estimator.screen(batch), np.zeros(len(moves)))]
+    ledger = Ledger((plan,), [estimator.outcome], around.constraints, Penalties(around.constraints))
+    costs = ledger.screen(screened, estimated=True) + ledger.screen(screened, estimated=False)
+    assert costs == pytest.approx([ledger.cost((x,)) for x in estimator.estimates(moves)], rel=1e-3, abs=1)
 
 
 class QuietStreet(Constraint):

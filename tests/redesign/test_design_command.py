@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 from command_line import run_tndp
-from plain_checker import needs, trips_from
+from plain_checker import broken_rules, needs, trips_from
 from towns import town
 
 import tndp
@@ -173,3 +173,22 @@ def test_a_design_exported_as_a_feed_compares_as_the_design(city, designed, tmp_
     for key in ("stops_kept", "worst_zone", "changed_routes"):
         assert again[key] == pytest.approx(design[key], rel=1e-3)
     assert design["changed_routes"] > 0
+
+
+def test_a_design_that_gains_nothing_names_the_guard_that_holds_it_back():
+    city = tndp.load_instance(Path(__file__).parent / "blocked-by-guard")
+    found, free = (tndp.design(city, moves=300, guard_overload=on, standards=False) for on in (True, False))
+    assert found.gain < 0.005 and free.gain > 0.2 and "guard" not in " ".join(free.comparison.alerts)
+    assert f"gains {free.gain:.0%}"[:-1] in found.comparison.alerts[0]
+    assert "design.guard_overload" in found.comparison.alerts[0]
+
+
+def test_a_limit_on_time_gives_a_plan_that_keeps_the_rules_and_says_that_it_may_differ(
+    city, tmp_path, capsys
+):
+    status, said = run_tndp(
+        capsys, "design", city, "--out", tmp_path / "d", "--moves", 10**9, "--minutes", 0.005
+    )
+    instance = tndp.load_instance(city)
+    assert status == 0 and "another run may give another design" in said
+    assert broken_rules(instance, tndp.load_plan(tmp_path / "d/lines.csv", instance), tndp.Config()) == []

@@ -11,6 +11,7 @@ import tndp
 from tndp.demand.microzones import refine
 from tndp.io.native.instance import write_instance
 from tndp.model import People, route_along
+from tndp.model.day import as_day
 from tndp.redesign.neighbourhood import Neighbourhood
 from tndp.redesign.settings import SearchSettings
 from tndp.redesign.solve import find_design
@@ -57,13 +58,15 @@ def test_every_standard_holds_on_random_towns_whose_free_designs_break_them():
         changed += sum(route(x) not in map(route, city.existing) for x in found.plan)
         free = find_design(city, settings(seed=seed, budget=config.design.budget, standards=False))
         broken |= set(broken_standards(city, free.plan, config))
+        rare = [x.with_frequency(0.2) for x in found.plan]
+        broken |= {"headway_standard"} & set(broken_standards(city, rare, config))
     assert changed > 5
     assert broken >= set(found.standards) - {"sharpest_turn"} and len(found.standards) == 8
 
 
 def test_a_design_on_merged_destinations_keeps_every_rule_on_all_microzones():
     city, config = refine(slow_town(5)), tndp.Config(design={"moves": 400})
-    tuning = SearchSettings(merged_destinations=8, zone_destinations=3, exact_from_round=10)
+    tuning = SearchSettings(merged_destinations=8, coarse_destinations=3, exact_from_round=10)
     plan = find_design(city, config, tuning=tuning).plan
     assert broken_rules(city, plan, config) == [] and set(plan) != set(city.existing)
     assert find_design(city, tndp.Config(design={"moves": 400, "cores": 2}), tuning=tuning).plan == plan
@@ -77,7 +80,7 @@ def test_a_sharp_turn_is_allowed_only_where_a_bus_makes_it_today():
     )
     longer = route_along(city.links, "", [[8, 9, 10, 9, 2, 1, 8]]).with_frequency(4)
     city = replace(city, lines=(*city.lines, replace(spur, name="Spur")))
-    constraints = Neighbourhood(city, tndp.Config()).constraints.binding(False)
+    constraints = Neighbourhood(as_day(city), tndp.Config()).constraints.binding(False)
     assert [all(x.allows(each) for x in constraints) for each in (spur, longer, other)] == [True, True, False]
     assert "sharpest_turn" in broken_standards(city, (*city.existing, other), tndp.Config())
 
@@ -122,6 +125,7 @@ def test_the_bound_on_bus_hours_is_never_above_those_of_a_plan_that_keeps_the_co
     city = slow_town(seed)
     hours = tndp.compare(city, city.existing).after.bus_hours
     bounds = [
-        each.least_bus_hours() for each in Neighbourhood(city, tndp.Config()).constraints.binding(False)
+        each.least_bus_hours()
+        for each in Neighbourhood(as_day(city), tndp.Config()).constraints.binding(False)
     ]
     assert 0 < max(bounds) <= hours

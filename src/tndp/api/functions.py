@@ -12,7 +12,7 @@ from tndp.io.native.config_file import with_design
 from tndp.io.native.day import read_day
 from tndp.io.native.instance import read_instance
 from tndp.io.native.lines import read_lines, write_lines
-from tndp.measures.evaluator import Evaluator
+from tndp.measures.evaluator import for_one_plan
 from tndp.measures.results import Evaluation
 from tndp.model import Instance, Line, Plan
 from tndp.model.config import Config
@@ -111,7 +111,7 @@ def evaluate(
         TndpError: The city is past the size limits (docs/limits.md).
     """
     instance, plan = instance._with_plan(instance.existing if plan is None else plan)
-    evaluator = Evaluator(instance, (config or Config()).model)
+    evaluator = for_one_plan(instance, (config or Config()).model, keep_frequencies)
     return evaluator.evaluate(plan, keep_frequencies=keep_frequencies, settle=settle)
 
 

@@ -7,11 +7,10 @@ boarding and alighting, and carries its expectation back to every origin, as lab
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csc_array
 
 from tndp.assignment.arrays import City, Costs, Index, Masks, Network, Scratch, Sums, Trips
 from tndp.assignment.blocks import from_centroid
@@ -19,7 +18,6 @@ from tndp.assignment.compiled import inner, kernel, span
 from tndp.assignment.hyperpaths import Hyperpaths
 from tndp.assignment.labels import read_choices
 from tndp.assignment.lanes import WIDTH, Rows, load, minimum, only, splat, store, total, zero_rows
-from tndp.assignment.tiling import spread_trips
 
 # In the `lanes`, a `share` of the riders at node `tail` go to node `head`. They get `on` and `off` at those
 # calls; a walk has the call after the last for both.
@@ -55,8 +53,7 @@ class Strategies:
 
     def __init__(self, paths: Hyperpaths, leaving: Sums, arriving: Sums) -> None:
         solver, network = paths.solver, paths.network
-        wanted, one_zone = csc_array([arriving > 0], dtype=float), np.zeros(len(leaving), np.uint32)
-        trips = solver.with_walks(spread_trips(wanted, one_zone, leaving, solver.centroid_xy, solver.tile_xy))
+        trips = solver.from_everywhere(arriving > 0, leaving)
         city, totals, scratch = solver.city, solver.totals(network, False), solver.scratch_for(network)
         self._zone, self._first_call = city.zone, network.calls.start.astype(np.intp)
         self._nodes, self._zones, self._blocks = len(network.first_slot), solver.zones, []
@@ -73,9 +70,9 @@ class Strategies:
     def load(self, demand: Spread) -> Ridership:
         """A·g: what an assignment of this demand gives."""
         on, off = np.zeros((2, self._first_call[-1] + 1))
-        given, work = self._given(demand), (zero_rows(self._zones), zero_rows(self._nodes))
+        given = *self._given(demand), zero_rows(self._zones), zero_rows(self._nodes), on, off
         for block in self._blocks:
-            _load(*block, *given, *work, on, off)
+            _load(*block, *given)
         # All who board a direction also leave it, so one running sum serves all directions.
         return Ridership(on[:-1], off[:-1], np.cumsum(on - off)[:-1].clip(min=0))
 
@@ -90,12 +87,12 @@ class Strategies:
         on, off = (
             np.append(x, 0).astype("f4") for x in (values.boardings - before, values.alightings + before)
         )
-        given = self._given(demand)
-        sums = np.zeros(demand.matrix.shape, np.float32), *np.zeros((2, len(self._zone)))
+        sums: tuple[NDArray, ...] = np.zeros(demand.matrix.shape, np.float32), *np.zeros((2, len(self._zone)))
         work = zero_rows(self._zones), zero_rows(self._nodes), zero_rows(self._zones)
+        given: tuple[Any, ...] = *self._given(demand), *work, on, off, np.float32(riding), *sums
         for block in self._blocks:
-            _carry_back(*block, *given, *work, on, off, np.float32(riding), *sums)
-        return Spread(sums[0].T, *sums[1:])
+            _carry_back(*block, *given)
+        return Spread(sums[0].T, sums[1], sums[2])
 
     def _given(self, demand: Spread) -> tuple[NDArray, ...]:
         arrays = (demand.matrix.T, demand.leaving, demand.arriving)
@@ -166,7 +163,7 @@ def _ride(
 
 @inner
 def _write(
-    leg: np.void, tail: int, head: int, on: int, off: int, lanes: np.uint32, share: np.float32
+    leg: np.void, tail: int, head: int, on: Any, off: Any, lanes: np.uint32, share: np.float32
 ) -> None:
     leg["tail"], leg["head"], leg["on"], leg["off"] = tail, head, on, off
     leg["lanes"], leg["share"] = lanes, share
@@ -186,7 +183,7 @@ def _order_legs(legs: NDArray, first: Index, nodes: NDArray, ordered: NDArray) -
         for node in nodes:
             if not left[node]:
                 continue
-            ready = left[node]
+            ready = np.uint32(left[node])
             for at in span(first[node], first[node + 1]):
                 ready = np.uint32(ready & ~(legs[at]["lanes"] & left[legs[at]["head"]]))
             left[node] &= ~ready

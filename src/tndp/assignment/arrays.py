@@ -100,7 +100,6 @@ class Runs(NamedTuple):
     tile: Index  # by run
     terminus: NDArray[np.int32]  # by run: the node at which its riders must get off, or -1
     before: NDArray[np.int32]  # by run: the run that leads into it, or -1
-    onward: Rows  # by run, working memory: expected cost on board, at the first call in the next tile
     rides: Rides
 
 
@@ -129,6 +128,7 @@ class Scratch(NamedTuple):
 
     label: Rows  # by node: expected cost to each destination
     cost: Rows  # by slot, of one tile unless `Trace` is kept: the same on board, on leaving there
+    onward: Rows  # by run: the same at its direction's first call in the next tile
     due: Flags  # by tile
     seen: Flags  # by tile
     pending: Rows  # by node: riders not yet sent on

@@ -54,17 +54,24 @@ def _assign(
 ) -> int:
     zones, loading, zero, queued = trips.destination[block], len(flows.waiting_cost) > 0, splat(0), 0
     visits = 0 if settled else settle(city, zones, trips.tiles[block], network, service, tolerance, scratch)
+    uncut = spent = walked = riders = lost = zero
     for row in span(trips.start[block], trips.start[block + 1]):
         origin, count, on_foot = trips.origin[row], load(trips.riders, row), load(trips.on_foot, row)
         cost = minimum(on_foot, from_centroid(city, origin, scratch.label))
-        zone = city.zone[origin]
-        origins.uncut[zone] += total(count * paid(city, cost, on_foot, city.horizon))
         satisfied = where(cost <= splat(city.cutoff), count, zero)
         riding = where(cost < on_foot, satisfied, zero)
-        origins.cost[zone] += total(satisfied * cost)
-        origins.on_foot_cost[zone] += total((satisfied - riding) * cost)
-        origins.riding[zone] += total(riding)
-        origins.unsatisfied[zone] += total(count - satisfied)
+        uncut = uncut + count * paid(city, cost, on_foot, city.horizon)
+        spent, walked = spent + satisfied * cost, walked + (satisfied - riding) * cost
+        riders, lost = riders + riding, lost + (count - satisfied)
+        # Adding up lanes is slow, so it waits for a zone's last microzone.
+        zone, after = city.zone[origin], np.int64(row) + 1
+        if after == trips.start[block + 1] or city.zone[trips.origin[after]] != zone:
+            origins.uncut[zone] += total(uncut)
+            origins.cost[zone] += total(spent)
+            origins.on_foot_cost[zone] += total(walked)
+            origins.riding[zone] += total(riders)
+            origins.unsatisfied[zone] += total(lost)
+            uncut = spent = walked = riders = lost = zero
         if len(trace.cost):
             store(trace.cost, row, cost)
         if loading:

@@ -24,10 +24,16 @@ import numpy as np
 from filelock import BaseFileLock, FileLock
 from platformdirs import user_cache_path
 
+from tndp.errors import TndpError
+
 # numba's type stubs lack the options and settings used here.
 _numba: Any = numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# A function is compiled anew for each type of an argument, and for each constant. These casts prevent that.
+as_int: Callable[[Any], int] = _numba.int64
+as_bool: Callable[[Any], bool] = _numba.boolean
 
 
 def inner(function: Function, **options: bool) -> Function:
@@ -35,6 +41,11 @@ def inner(function: Function, **options: bool) -> Function:
     return _numba.njit(
         error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **options
     )(function)
+
+
+def routine(function: Function) -> Function:
+    """As `inner`, for one that is too large to be copied into each caller."""
+    return _numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function)
 
 
 def uncounted(function: Function) -> Function:
@@ -50,6 +61,8 @@ def span(start: Any, end: Any) -> Any:
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It is cached until any source file in its folder changes."""
+    if _numba.config.DISABLE_JIT:
+        raise TndpError("NUMBA_DISABLE_JIT is set, but the assignment runs only compiled. Unset it.")
     dispatcher = _numba.njit(error_model="numpy", nogil=True)(function)
     folder = _cache_folder(Path(inspect.getfile(function)).parent)
     if folder is None:

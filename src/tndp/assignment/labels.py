@@ -56,8 +56,8 @@ def _seed(city: City, zones: np.ndarray, runs: Runs, scratch: Scratch) -> None:
     label, connectors, size = scratch.label, city.connectors, city.tiles.start[1]
     for node in range(len(label)):
         store(label, node, splat(city.ceiling))
-    for run in range(len(runs.onward)):
-        store(runs.onward, run, splat(city.ceiling))
+    for run in range(len(runs.tile)):
+        store(scratch.onward, run, splat(city.ceiling))
     scratch.seen.fill(0)
     for lane, zone in enumerate(zones):
         if zone >= 0:
@@ -78,10 +78,10 @@ def _visit(
         store(earlier, node - first, load(label, node))
     for run in range(runs.start[tile], runs.start[tile + 1]):
         on_board = ride(
-            runs.rides, run, _at_end(runs, run, label), label, scratch.cost, offset, service.boarding
+            runs.rides, run, _at_end(runs, run, scratch), label, scratch.cost, offset, service.boarding
         )
         if runs.before[run] >= 0:
-            _hand_on(runs, np.uint32(runs.before[run]), on_board, tolerance, label, due)
+            _hand_on(runs, np.uint32(runs.before[run]), on_board, tolerance, scratch)
     # A first visit never settles a tile, so it leaves common lines to the second.
     due[tile], scratch.seen[tile] = not scratch.seen[tile], 1
     if not due[tile]:
@@ -102,16 +102,15 @@ def _visit(
 
 
 @inner
-def _hand_on(
-    runs: Runs, run: np.uint32, on_board: Lanes, tolerance: np.float32, label: Rows, due: Flags
-) -> None:
+def _hand_on(runs: Runs, run: np.uint32, on_board: Lanes, tolerance: np.float32, scratch: Scratch) -> None:
     """Tell `run` the cost of staying on. Its tile is due only if that now beats getting off."""
+    label, due = scratch.label, scratch.due
     if not due[runs.tile[run]]:
-        cheaper, call = on_board + splat(tolerance) < load(runs.onward, run), runs.rides.start[run]
+        cheaper, call = on_board + splat(tolerance) < load(scratch.onward, run), runs.rides.start[run]
         if cheaper and not runs.rides.closed[call]:
             cheaper &= on_board + splat(runs.rides.minutes[call]) < load(label, runs.rides.node[call])
         due[runs.tile[run]] = cheaper != 0
-    store(runs.onward, run, on_board)
+    store(scratch.onward, run, on_board)
 
 
 @inner
@@ -126,9 +125,9 @@ def _walk_in(tiles: Tiles, tile: int, tolerance: np.float32, label: Rows, due: F
 
 
 @inner
-def _at_end(runs: Runs, run: int, label: Rows) -> Lanes:
+def _at_end(runs: Runs, run: int, scratch: Scratch) -> Lanes:
     terminus = runs.terminus[run]
-    return load(label, terminus) if terminus >= 0 else load(runs.onward, run)
+    return load(scratch.label, terminus) if terminus >= 0 else load(scratch.onward, run)
 
 
 @inner
@@ -140,7 +139,7 @@ def read_choices(city: City, network: Network, keep_costs: bool, scratch: Scratc
             continue
         offset = np.uint32(0 if keep_costs else runs.slot_start[tile])
         for run in range(runs.start[tile], runs.start[tile + 1]):
-            ride(rides, run, _at_end(runs, run, label), label, scratch.cost, offset, None)
+            ride(rides, run, _at_end(runs, run, scratch), label, scratch.cost, offset, None)
         for call in span(runs.slot_start[tile], runs.slot_start[tile + 1]):
             slot = rides.slot[call]
             on_board, here = load(scratch.cost, slot - offset), load(label, rides.node[call])

@@ -6,7 +6,6 @@ import numpy as np
 
 from tndp.assignment.arrays import NO_ALIGHTING, Calls, Index, Network, Rides, Runs
 from tndp.assignment.compiled import kernel
-from tndp.assignment.lanes import zero_rows
 
 
 def lay_out_network(calls: Calls, tile_start: Index) -> Network:
@@ -35,7 +34,6 @@ def lay_out_network(calls: Calls, tile_start: Index) -> Network:
         tile=np.repeat(np.arange(tiles, dtype=np.uint32), np.diff(run_start)),
         terminus=np.full(count_runs, -1, np.int32),
         before=np.full(count_runs, -1, np.int32),
-        onward=zero_rows(count_runs),
         rides=empty_rides(count_runs, slots),
     )
     by_call, by_slot = np.zeros(len(calls.node), np.uint32), np.zeros((2, slots), np.uint32)

@@ -41,7 +41,15 @@ class Region(NamedTuple):
     leaves: NDArray[np.int32]  # by run: the network's slot by which it leaves the region, or -1
     enters: NDArray[np.int32]  # by run: the network's call that leads into it, or -1
     walks_in: Index  # [arc from outside, position of its head]
-    zones: Index  # those with a connector here
+    zones: Index  # centroids with a connector here
+
+
+class Regions(NamedTuple):
+    """Those of some changes, with their `zones` laid end to end."""
+
+    each: list[Region]
+    zone_start: Index
+    zones: Index
 
 
 def inward(start: Index, node: Index, nodes: int) -> Inward:
@@ -61,13 +69,15 @@ def find_regions(
     network: Network,
     rate: Costs,
     changes: Changes,
-) -> list[Region]:
-    """A region for each change. `stopping` holds the network's calls and their directions."""
+    first: int,
+    end: int,
+) -> Regions:
+    """For the changes from `first` up to `end`. `stopping` holds the network's calls and directions."""
     nodes = len(network.first_slot)
     position = np.full(nodes, -1, np.int32)
     gone = np.zeros(len(network.calls.start), np.bool_)
     regions = List()
-    for change in range(len(changes.gone_start) - 1):
+    for change in range(first, end):
         directions = changes.gone[changes.gone_start[change] : changes.gone_start[change + 1]]
         new = range(changes.new_start[change], changes.new_start[change + 1])
         found = _nodes(network.calls, directions, changes.calls, new, position)
@@ -80,7 +90,14 @@ def find_regions(
             gone[direction] = False
         for node in found:
             position[node] = -1
-    return regions
+    start = np.zeros(end - first + 1, np.uint32)
+    for k, region in enumerate(regions):
+        start[k + 1] = start[k] + len(region.zones)
+    zones = np.empty(start[-1], np.uint32)
+    for k, region in enumerate(regions):
+        for place, zone in enumerate(region.zones):
+            zones[start[k] + np.uint32(place)] = zone
+    return Regions(regions, start, zones)
 
 
 @inner

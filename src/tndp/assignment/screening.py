@@ -7,18 +7,21 @@ would come from further away are missed, so an estimate is a guide and never a r
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
 from tndp.assignment.arrays import City, Network, Sums, Trace, Trips
 from tndp.assignment.blocks import from_centroid, paid
 from tndp.assignment.compiled import inner, kernel, span, uncounted
 from tndp.assignment.hyperpaths import Assignment, Hyperpaths
 from tndp.assignment.lanes import Lanes, Rows, load, minimum, splat, store, total, where, zero_rows
-from tndp.assignment.regions import Changes, Region, find_regions, inward
+from tndp.assignment.regions import Changes, Region, Regions, find_regions, inward
+from tndp.assignment.solver import summed
 from tndp.assignment.steps import ride, wait
+from tndp.assignment.threads import shares
 
 
 class Estimates(NamedTuple):
@@ -26,7 +29,7 @@ class Estimates(NamedTuple):
 
     total: Sums  # by change
     unsatisfied: Sums  # by change: trips, of those from the region's own zones
-    by_zone: Sums  # [change, origin]: on trips from the region's own centroids, with no cut-off
+    by_zone: csr_array  # [change, origin]: on trips from the region's own centroids, with no cut-off
 
 
 class _Block(NamedTuple):
@@ -41,35 +44,51 @@ class _Block(NamedTuple):
     own_cost: Rows  # by slot of the region
 
 
+class _Sums(NamedTuple):
+    """The estimates for some `Regions`, laid out as they are."""
+
+    total: Sums
+    unsatisfied: Sums
+    by_zone: Sums
+
+
 def screen(paths: Hyperpaths, trips: Trips, changes: Changes, rounds: int) -> tuple[Assignment, Estimates]:
     """The exact assignment of `trips`, with its gradient, and estimates for the changes."""
     solver, network = paths.solver, paths.network
-    city, calls = solver.city, network.calls
-    nodes, centroids, count = len(network.first_slot), len(city.zone), len(changes.new_start) - 1
-    walks, links, stops = (inward(x.start, x.node, nodes) for x in (city.walks, city.connectors, calls))
-    regions = find_regions(walks, links, stops, network, solver.rates(calls, paths.frequency), changes)
-    origins, flows = solver.totals(network, True, True)
-    trace = Trace(zero_rows(0), zero_rows(len(calls.node)), zero_rows(len(city.walks.node)))
-    room = zero_rows(nodes), zero_rows(nodes), zero_rows(len(calls.node) + len(changes.rate))
-    estimates = Estimates(np.zeros(count), np.zeros(count), np.zeros((count, solver.zones)))
-    for block in range(len(trips.destination)):
-        labels = paths.add(trips, range(block, block + 1), origins, flows, trace)
-        state = _Block(*labels, trace, np.full(centroids, -1, np.int32), *room)
-        _screen_block(city, trips, block, network, regions, rounds, state, estimates)
+    city, calls, threads = solver.city, network.calls, solver.threads
+    nodes, count = len(network.first_slot), len(changes.new_start) - 1
+    (walks, links), stops = solver.leading_in, inward(calls.start, calls.node, nodes)
+    rate = solver.rates(calls, paths.frequency)
+    parts = threads.map(
+        lambda x: find_regions(walks, links, stops, network, rate, changes, x.start, x.stop),
+        shares(count, threads.cores),
+    )
+    sizes = len(calls.node), len(city.walks.node), nodes, nodes, len(calls.node) + len(changes.rate)
+
+    def share(blocks: range) -> tuple[Any, ...]:
+        totals, rows = solver.totals(network, True, True), solver.rows_for(*sizes)
+        sums = [_Sums(*map(np.zeros, (len(x.each), len(x.each), len(x.zones)))) for x in parts]
+        trace = Trace(zero_rows(0), *rows[:2])
+        for block in blocks:
+            trace.load.fill(0)
+            trace.walking.fill(0)
+            labels = paths.add(trips, range(block, block + 1), *totals, trace)
+            state = _Block(*labels, trace, np.full(len(city.zone), -1, np.int32), *rows[2:])
+            _prepare(city, trips, block, state)
+            for regions, each in zip(parts, sums, strict=True):
+                _screen_block(city, trips, network, regions, rounds, state, each)
+        return *totals, *sums
+
+    origins, flows, *sums = (summed(list(x)) for x in zip(*solver.by_share(trips, share), strict=True))
+    total, unsatisfied, by_zone = map(np.concatenate, zip(*sums, strict=True))
+    change = np.repeat(np.arange(count), np.concatenate([np.diff(x.zone_start) for x in parts]))
+    zone = city.zone[np.concatenate([x.zones for x in parts])]
+    estimates = Estimates(total, unsatisfied, csr_array((by_zone, (change, zone)), (count, solver.zones)))
     return Assignment(origins, solver.loads(network, origins, flows), 0), estimates
 
 
 @kernel
-def _screen_block(
-    city: City,
-    trips: Trips,
-    block: int,
-    network: Network,
-    regions: list[Region],
-    rounds: int,
-    state: _Block,
-    estimates: Estimates,
-) -> None:
+def _prepare(city: City, trips: Trips, block: int, state: _Block) -> None:
     connectors = city.connectors
     state.arrival.fill(city.ceiling)
     for lane, zone in enumerate(trips.destination[block]):
@@ -79,10 +98,17 @@ def _screen_block(
                 state.arrival[node, lane] = min(state.arrival[node, lane], connectors.cost[arc])
     for row in span(trips.start[block], trips.start[block + 1]):
         state.row[trips.origin[row]] = row
-    for change, region in enumerate(regions):
-        _estimate(city, trips, network, region, rounds, state, estimates, change)
-    state.trace.load.fill(0)
-    state.trace.walking.fill(0)
+
+
+@kernel
+def _screen_block(
+    city: City, trips: Trips, network: Network, regions: Regions, rounds: int, state: _Block, sums: _Sums
+) -> None:
+    for change, region in enumerate(regions.each):
+        own = _Sums(
+            sums.total[change:], sums.unsatisfied[change:], sums.by_zone[regions.zone_start[change] :]
+        )
+        _estimate(city, trips, network, region, rounds, state, own)
 
 
 @uncounted
@@ -93,11 +119,10 @@ def _estimate(
     region: Region,
     rounds: int,
     state: _Block,
-    estimates: Estimates,
-    change: int,
+    sums: _Sums,
 ) -> None:
     label, nodes = state.label, region.nodes
-    _count_zones(city, trips, region, state, -1.0, estimates, change)
+    _count_zones(city, trips, region, state, -1.0, sums)
     for place in range(len(nodes)):
         store(state.saved, place, load(label, nodes[place]))
     for _ in range(rounds):
@@ -118,10 +143,10 @@ def _estimate(
         entering = entering + load(state.trace.walking, arc) * (
             load(label, nodes[place]) - load(state.saved, place)
         )
-    _count_zones(city, trips, region, state, 1.0, estimates, change)
+    _count_zones(city, trips, region, state, 1.0, sums)
     for place in range(len(nodes)):
         store(label, nodes[place], load(state.saved, place))
-    estimates.total[change] += total(entering)
+    sums.total[0] += total(entering)
 
 
 @inner
@@ -152,19 +177,15 @@ def _choose(city: City, region: Region, place: int, state: _Block) -> None:
 
 
 @inner
-def _count_zones(
-    city: City, trips: Trips, region: Region, state: _Block, sign: float, estimates: Estimates, change: int
-) -> None:
+def _count_zones(city: City, trips: Trips, region: Region, state: _Block, sign: float, sums: _Sums) -> None:
     """Add or take off the trips from the region's zones, priced as the objective prices them."""
     cutoff, unsatisfied = splat(city.cutoff), splat(0)
-    for origin in region.zones:
+    for k, origin in enumerate(region.zones):
         row = state.row[origin]
         if row >= 0:
             riders, on_foot = load(trips.riders, row), load(trips.on_foot, row)
             cost = minimum(from_centroid(city, origin, state.label), on_foot)
             unsatisfied = unsatisfied + where(cutoff < cost, riders, splat(0))
-            estimates.total[change] += sign * total(paid(city, cost, on_foot, city.cutoff) * riders)
-            estimates.by_zone[change, city.zone[origin]] += sign * total(
-                paid(city, cost, on_foot, city.horizon) * riders
-            )
-    estimates.unsatisfied[change] += sign * total(unsatisfied)
+            sums.total[0] += sign * total(paid(city, cost, on_foot, city.cutoff) * riders)
+            sums.by_zone[k] += sign * total(paid(city, cost, on_foot, city.horizon) * riders)
+    sums.unsatisfied[0] += sign * total(unsatisfied)

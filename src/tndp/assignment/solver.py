@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import threading
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,9 +26,11 @@ from tndp.assignment.arrays import (
     Trips,
 )
 from tndp.assignment.blocks import assign_blocks
-from tndp.assignment.lanes import zero_rows
+from tndp.assignment.lanes import Rows, zero_rows
 from tndp.assignment.layout import Pairs, group, number_nodes
 from tndp.assignment.network import lay_out_network
+from tndp.assignment.regions import Inward, inward
+from tndp.assignment.threads import ONE_CORE, Threads, shares
 from tndp.assignment.tiling import lay_out_tiles, lay_out_trips, number_by_tile, spread_trips
 from tndp.errors import TndpError
 
@@ -33,7 +38,12 @@ from tndp.errors import TndpError
 _SHORTEST_WAIT = 1e-3
 _LARGEST_EXACT_LABEL = 4096.0
 _RANKED_BY_TILE = 5000
+_MOST_SHARES = 32
+# With fewer nodes, a block is done before a thread has woken.
+_LEAST_THREADED_NODES = 500
 NO_TRACE = Trace(*[zero_rows(0)] * 3)
+
+Result = TypeVar("Result")
 
 
 class Weights(NamedTuple):
@@ -58,7 +68,11 @@ class Loads:
 
 
 class Solver:
-    """Holds a city in the kernel's layout, and its working memory. One thread may use it at a time."""
+    """Holds a city in the kernel's layout, and working memory for each thread that uses it.
+
+    With `threads`, blocks are summed in fixed shares, so the result is the same on any number of cores. It
+    differs in its last bits from the one running sum that is made without them.
+    """
 
     def __init__(
         self,
@@ -68,7 +82,10 @@ class Solver:
         connectors: Pairs,
         weights: Weights,
         zone: NDArray,
+        threads: Threads | None = None,
     ) -> None:
+        self._shares = _MOST_SHARES if threads else 1
+        self.threads = threads if threads and len(node_xy) >= _LEAST_THREADED_NODES else ONE_CORE
         self._weights, self.centroid_xy = weights, centroid_xy
         nodes, self._number = len(node_xy), number_by_tile(node_xy, walking)
         # The margin keeps a trip that costs exactly the cut-off, whatever float32 makes of it.
@@ -99,7 +116,11 @@ class Solver:
         self.tile_xy = (
             np.add.reduceat(node_xy[np.argsort(self._number)], start[:-1]) / np.diff(start)[:, None]
         )
-        self._scratch = self._new_scratch(0, 0)
+        self._own = threading.local()
+
+    def by_share(self, trips: Trips, work: Callable[[range], Result]) -> list[Result]:
+        """The result of `work` on each share of the blocks."""
+        return self.threads.map(work, shares(len(trips.destination), self._shares))
 
     def calls(self, start: NDArray, stops: NDArray, minutes: NDArray, closed: NDArray | None = None) -> Calls:
         """Directions laid end to end: number `d` calls at `stops[start[d]:start[d + 1]]`.
@@ -149,25 +170,23 @@ class Solver:
             spread_trips(demand @ arriving, self.city.zone, leaving, self.centroid_xy, self.tile_xy)
         )
 
+    def from_everywhere(self, ends: NDArray[np.bool_], leaving: NDArray) -> Trips:
+        """Trips to the centroids that `ends` marks, from all that have a share of those `leaving`."""
+        wanted, one_zone = csc_array([ends], dtype=float), np.zeros(len(leaving), np.uint32)
+        return self.with_walks(spread_trips(wanted, one_zone, leaving, self.centroid_xy, self.tile_xy))
+
     def with_walks(self, trips: Trips) -> Trips:
         """Fill in the cost of walking all the way. It tells which trips board, with no loading."""
         nothing, trace = np.zeros(0, np.intp), NO_TRACE._replace(cost=trips.on_foot)
         network = self.network(np.zeros(1), nothing, nothing)
         trips.on_foot[:] = self.city.ceiling
-        service, totals = self.service(network, nothing), self.totals(network, False)
-        assign_blocks(
-            self.city,
-            trips,
-            0,
-            len(trips.destination),
-            network,
-            service,
-            0.0,
-            False,
-            self.scratch_for(network),
-            *totals,
-            trace,
-        )
+        service = self.service(network, nothing)
+
+        def walk(blocks: range) -> None:
+            working = self.scratch_for(network), *self.totals(network, False), trace
+            assign_blocks(self.city, trips, blocks.start, blocks.stop, network, service, 0.0, False, *working)
+
+        self.by_share(trips, walk)
         return trips
 
     def totals(self, network: Network, loading: bool, gradient: bool = False) -> tuple[Origins, Flows]:
@@ -180,16 +199,29 @@ class Solver:
 
     def scratch_for(self, network: Network, every_slot: bool = False) -> Scratch:
         """Working memory that is large enough. With `every_slot` it keeps the cost on board at each call."""
-        calls, scratch = len(network.slot), self._scratch
+        calls, own = len(network.slot), self._own
         slots = calls if every_slot else int(np.diff(network.runs.slot_start).max())
-        if len(scratch.alights) < calls or len(scratch.cost) < slots:
-            self._scratch = self._new_scratch(calls * 5 // 4, max(slots * 5 // 4, len(scratch.cost)))
-        return self._scratch
+        needed, held = (calls, slots, len(network.runs.tile)), getattr(own, "sizes", (-1, -1, -1))
+        if any(need > size for need, size in zip(needed, held, strict=True)):
+            own.sizes = [max(need * 5 // 4, size) for need, size in zip(needed, held, strict=True)]
+            own.scratch = self._new_scratch(*own.sizes)
+        return own.scratch
+
+    def rows_for(self, *counts: int) -> list[Rows]:
+        """More working memory, which holds whatever this thread last left in it."""
+        if len(getattr(self._own, "rows", ())) < sum(counts):
+            self._own.rows = zero_rows(sum(counts) * 5 // 4)
+        return np.split(self._own.rows, np.cumsum(counts))[:-1]
+
+    @cached_property
+    def leading_in(self) -> list[Inward]:
+        """The walks, and the connectors, by the node that they lead to."""
+        return [inward(x.start, x.node, len(self._number)) for x in (self.city.walks, self.city.connectors)]
 
     def loads(self, network: Network, origins: Origins, flows: Flows) -> Loads:
         """The flows of all blocks, checked, with their minutes."""
         if not np.isclose(flows.egress.sum(), origins.riding.sum(), rtol=1e-4):
-            self._scratch = self._new_scratch(0, 0)
+            self._own = threading.local()
             raise TndpError(
                 "Some riders could not be assigned: their trips cost thousands of minutes, too many to tell "
                 "their choices apart. Check the units of times and frequencies, or lower unsatisfied_penalty."
@@ -212,11 +244,12 @@ class Solver:
         waiting = float(flows.waiting_cost[0]) / self._weights.wait
         return Loads(flows, walking, waiting, sum_of_products(flows.load, network.calls.minutes))
 
-    def _new_scratch(self, calls: int, slots: int) -> Scratch:
+    def _new_scratch(self, calls: int, slots: int, runs: int) -> Scratch:
         nodes, tiles = len(self._number), len(self.tile_xy)
         return Scratch(
             label=zero_rows(nodes),
             cost=zero_rows(slots),
+            onward=zero_rows(runs),
             due=np.zeros(tiles, np.uint8),
             seen=np.zeros(tiles, np.uint8),
             pending=zero_rows(nodes),
@@ -230,6 +263,14 @@ class Solver:
             alights=np.zeros(calls, np.uint32),
             first_boarded=np.zeros(calls, np.uint32),
         )
+
+
+def summed(parts: list[Result]) -> Result:
+    """Tuples of arrays, added to the first in their order."""
+    for part in parts[1:]:
+        for total, values in zip(parts[0], part, strict=True):  # type: ignore[call-overload]
+            total += values
+    return parts[0]
 
 
 def sum_of_products(a: Sums, b: NDArray) -> float:

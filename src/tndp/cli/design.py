@@ -64,12 +64,18 @@ def design(
             metavar="N", help="The effort: changes of route to try.", show_default="by the city's size"
         ),
     ] = None,
+    minutes: Annotated[
+        float | None,
+        typer.Option(
+            metavar="N", help="End the search after this long. Its result then does not repeat exactly."
+        ),
+    ] = None,
     seed: Annotated[
         int | None, typer.Option(metavar="N", help="Seed of the search.", show_default="1")
     ] = None,
     cores: Annotated[
         int | None,
-        typer.Option(metavar="N", help="The result is the same for any.", show_default="all that help"),
+        typer.Option(metavar="N", help="The result is the same for any.", show_default="all"),
     ] = None,
 ) -> None:
     """Design the best network for today's money, or for another budget. Run it again to resume."""
@@ -101,6 +107,7 @@ def design(
             feeder=feeder,
             feeder_km=feeder_km,
             moves=moves,
+            minutes=minutes,
             seed=seed,
             cores=cores,
         )

@@ -42,7 +42,7 @@ def evaluate(
     from tndp.io.outputs import Outputs
     from tndp.io.skims import check_skims_path, write_skims
     from tndp.measures.crowding import assign_crowded
-    from tndp.measures.evaluator import Evaluator
+    from tndp.measures.evaluator import for_one_plan
 
     if skims:
         check_skims_path(skims)
@@ -50,7 +50,7 @@ def evaluate(
         skims_file = outputs.file(skims)
     model, city = tndp.load_config(config).model, read_city(instance)
     city, plan = with_plan(city, lines, date, window)
-    evaluator = Evaluator(city, model)
+    evaluator = for_one_plan(city, model, keep_frequencies)
     evaluation = evaluator.evaluate(plan, keep_frequencies=keep_frequencies)
     crowded = assign_crowded(evaluator, evaluation.lines) if crowding else None
     terms = vars(evaluation.terms)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from tndp.assignment.threads import Threads
 from tndp.measures.coverage import NEAR_KM, served_stops
 from tndp.measures.evaluator import Evaluator
 from tndp.model import Demand, Instance, Plan
@@ -52,8 +53,8 @@ class Access:
 class Accessibility:
     """Measures any plan on one city."""
 
-    def __init__(self, instance: Instance, model: ModelSettings) -> None:
-        self._instance, self._model = instance, model
+    def __init__(self, instance: Instance, model: ModelSettings, threads: Threads | None = None) -> None:
+        self._instance, self._model, self._threads = instance, model, threads
 
     def measure(self, plan: Plan, fixed: Plan) -> Access:
         """Coverage and jobs in reach with `plan`, at its own frequencies, and the `fixed` lines."""
@@ -94,7 +95,9 @@ class Accessibility:
         """Walking and waiting count as the clock does, and no trip is longer than `JOB_MINUTES`."""
         real = {"walk_weight": 1, "wait_weight": 1, "transfer_penalty": 0, "unsatisfied_penalty": JOB_MINUTES}
         nobody = Demand(np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0))
-        return Evaluator(replace(self._instance, demand=nobody), self._model.model_copy(update=real))
+        return Evaluator(
+            replace(self._instance, demand=nobody), self._model.model_copy(update=real), threads=self._threads
+        )
 
     def _jobs_in_reach(self, plan: Plan, fixed: Plan, jobs: Floats) -> Floats:
         """By zone, as the mean over its centroids. Each reaches its own jobs."""

@@ -14,6 +14,7 @@ from tndp.assignment.hyperpaths import Assignment, Hyperpaths
 from tndp.assignment.lanes import Rows
 from tndp.assignment.layout import Pairs
 from tndp.assignment.solver import Solver, Weights
+from tndp.assignment.threads import Threads
 from tndp.measures.centroids import Centroids, Skims
 from tndp.measures.frequencies import set_frequencies, settled
 from tndp.measures.objective import overload, price
@@ -39,12 +40,14 @@ class Assigned(NamedTuple):
 class Evaluator:
     """Holds one city, ready to score any plan. Results depend on the set of routes alone."""
 
-    def __init__(self, instance: Instance, model: ModelSettings, *, uncut: bool = False) -> None:
+    def __init__(
+        self, instance: Instance, model: ModelSettings, *, uncut: bool = False, threads: Threads | None = None
+    ) -> None:
         """With `uncut`, costs past the cut-off are worked out too, up to `HORIZON_MINUTES`."""
         check_size(instance)
         self.model, self.fixed, self._demand = model, instance.fixed_lines, instance.demand
         self.centroids, demand = Centroids(instance), instance.demand
-        self.solver = _solver(instance, self.centroids, model, HORIZON_MINUTES * uncut)
+        self.solver = _solver(instance, self.centroids, model, HORIZON_MINUTES * uncut, threads)
         self.trips = self.centroids.trips(self.solver, demand)
         self.routes: dict[bytes, Any] = {}
         within = demand.origin == demand.destination
@@ -186,7 +189,14 @@ class Evaluator:
         )
 
 
-def _solver(instance: Instance, centroids: Centroids, model: ModelSettings, horizon: float) -> Solver:
+def for_one_plan(instance: Instance, model: ModelSettings, keep_frequencies: bool) -> Evaluator:
+    """On all cores, unless its task is that of the study's searches, whose scores it must give to the bit."""
+    return Evaluator(instance, model, threads=Threads() if keep_frequencies or instance.microzones else None)
+
+
+def _solver(
+    instance: Instance, centroids: Centroids, model: ModelSettings, horizon: float, threads: Threads | None
+) -> Solver:
     links = instance.links
     walkable = ~np.isnan(links.walk_minutes)
     return Solver(
@@ -203,4 +213,5 @@ def _solver(instance: Instance, centroids: Centroids, model: ModelSettings, hori
             model.unsatisfied_penalty,
             horizon,
         ),
+        threads=threads,
     )

@@ -6,6 +6,9 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from tndp.model import Direction, Line
 from tndp.model.lines import FLEET_SLACK
 
@@ -26,6 +29,18 @@ def resources(plan: Iterable[Line]) -> Resources:
     hours = [math.fsum(bus_minutes(d) * d.frequency for d in line.directions) / 60 for line in lines]
     buses = sum(math.ceil(each - FLEET_SLACK) for each in hours)
     return Resources(math.fsum(hours), math.fsum(line.vehicle_km for line in lines), buses)
+
+
+def resources_by_line(
+    directions: NDArray, calls: NDArray, frequency: NDArray, minutes: NDArray, km: NDArray
+) -> NDArray:
+    """A row of the same for each line, from its count of directions, theirs of calls, and values by call."""
+    duration, length = (np.add.reduceat(each, np.cumsum(calls) - calls) for each in (minutes, km))
+    busy = duration + np.maximum(LAYOVER_SHARE * duration, LEAST_LAYOVER_MINUTES)
+    hours, run = (
+        np.add.reduceat(x * frequency, np.cumsum(directions) - directions) for x in (busy / 60, length)
+    )
+    return np.column_stack([hours, run, np.ceil(hours - FLEET_SLACK)])
 
 
 def bus_minutes(direction: Direction) -> float:

@@ -257,12 +257,15 @@ class DesignSettings(_Section):
     feeder_km: float = Field(3, gt=0, description="With `feeder`: the district's radius.")
     seed: int = Field(1, ge=0, description="Seed of the search.")
     cores: int | None = Field(
-        None, ge=1, description="Processes; the result is the same for any. `null` is as many as help."
+        None, ge=1, description="Threads; the result is the same for any. `null` is one for each core."
     )
     moves: int | None = Field(
         None,
         ge=1,
         description="The effort: changes of route to try. `null` is 500 for each of today's lines.",
+    )
+    minutes: float | None = Field(
+        None, gt=0, description="A limit on the search's time. The result then does not repeat exactly."
     )
     stops_kept: Share | None = Field(
         0.95, ge=0, le=1, description="Guard: least share of today's stops kept."

@@ -8,13 +8,12 @@ from scipy.spatial import KDTree
 
 from tndp.model import Instance
 from tndp.model.instance import Floats, Indices
+from tndp.network.kernels.worth import Riders
 from tndp.network.streets import Streets
 
 NOWHERE = -1
 # A zone with no stop in service is taken to walk this much longer than to its farthest connector.
 _UNSERVED_MINUTES = 15.0
-# What another line at a zone's stop is worth to a rider, in minutes on foot, though it shortens no walk.
-_CHOICE_MINUTES = 1.0
 _WALK_MINUTES_PER_KM = 12.5
 
 
@@ -80,15 +79,13 @@ class Catchment:
         near = km <= 2 * self._streets.block
         return np.bincount(nodes[near], self.departures[stations[near]], self._streets.nodes).astype(float)
 
-    def worth(self, calls: Floats) -> Floats:
-        """Roughly the minutes that riders gain from one more line at each node, given its `calls` now."""
-        served = (calls + self.departures)[self._node] > 0
-        walk = self._unserved.copy()
-        np.minimum.at(walk, self._zone[served], self._minutes[served])
-        saved = np.maximum(walk[self._zone] - self._minutes, 0) * self._ends[self._zone]
-        return np.bincount(self._node, saved, self._streets.nodes) + _CHOICE_MINUTES * self.riders / (
-            1 + calls
-        )
+    def for_edits(self) -> Riders:
+        """A station is worth a call even with no zone beside it, and any node is worth a little."""
+        stations = self.stations(self._streets.drivable) > 0
+        typical = self.riders[self.riders > 0].mean() if self.riders.any() else 1.0
+        walks = (np.ascontiguousarray(x, np.int32) for x in (self._zone, self._node))
+        amounts = self._minutes, self._ends, self._unserved, self.departures, self.riders
+        return Riders(*walks, *(x.astype(float) for x in (*amounts, typical * (0.01 + 2.0 * stations))))  # type: ignore[arg-type]
 
     def _nearest(self, allowed: NDArray[np.bool_]) -> tuple[Indices, Floats]:
         snapped, km = self.snap(self._node, allowed)

@@ -9,14 +9,16 @@ from itertools import pairwise
 
 import numpy as np
 
+from tndp.assignment.arrays import NO_ALIGHTING, NO_BOARDING
 from tndp.model import Direction, Instance, Line, route_along
 from tndp.model.config import ModelSettings, RouteSettings
 from tndp.model.instance import Floats, Indices
 from tndp.network.catchment import NOWHERE, Catchment
 from tndp.network.graph import Stops
-from tndp.network.moves import Moves, crossings, turned, with_tail
-from tndp.network.rules import broken_limits, comes_back
-from tndp.network.shape import Paths, is_direct, is_tidy, joints
+from tndp.network.kernels import edits
+from tndp.network.kernels.edits import Limits, Lines
+from tndp.network.rules import KM_SLACK, LOOP_KM, broken_limits
+from tndp.network.shape import Paths
 from tndp.network.streets import Streets
 from tndp.network.timing import retimed
 
@@ -31,7 +33,6 @@ KINDS: Mapping[str, float] = {
 """The kinds of edit, each with its chance when the caller names none."""
 
 _LINES_TRIED = 5
-_TRIES_PER_LINE = 2
 _PARTNERS_TRIED = 3
 
 
@@ -41,17 +42,14 @@ class RouteEditor:
     def __init__(
         self, instance: Instance, routes: RouteSettings, model: ModelSettings, most_minutes: float = np.inf
     ) -> None:
-        """An extension keeps a direction within `most_minutes`."""
-        self._most_minutes = most_minutes
-        self._instance, self._routes, self._model = instance, routes, model
-        self._streets = Streets(instance)
+        """No direction of an edited line takes over `most_minutes`."""
+        self._instance, self._model, self._streets = instance, model, Streets(instance)
         streets = instance.links.open_to_buses
-        self._on_streets = lru_cache(4096)(lambda stops: streets.issuperset(pairwise(stops)))
-        catchment = self._catchment = Catchment(instance, self._streets)
-        # A station is worth a call even with no zone beside it, and any node is worth a little.
-        stations = catchment.stations(self._streets.drivable) > 0
-        typical = catchment.riders[catchment.riders > 0].mean() if catchment.riders.any() else 1.0
-        self._bonus = typical * (0.01 + 2.0 * stations)
+        self._on_streets = lru_cache(8192)(lambda stops: streets.issuperset(pairwise(stops)))
+        self._catchment = Catchment(instance, self._streets)
+        self.roads, self.riders = self._streets.roads, self._catchment.for_edits()
+        limits = model.min_length, model.max_length, most_minutes, routes.max_detour, LOOP_KM, KM_SLACK
+        self.limits = Limits(*map(float, limits))
 
     def edit(
         self, plan: Sequence[Line], movable: Sequence[int], rng: np.random.Generator, kind: str | None = None
@@ -100,75 +98,20 @@ class RouteEditor:
         return np.bincount(np.concatenate([_array(()), *stops]), minlength=self._streets.nodes) / 2
 
     def change(self, line: Line, kind: str, calls: Floats, rng: np.random.Generator) -> Line | None:
-        """A two-way line or a loop after one of `Moves`. `calls` are those of the plan that holds it."""
-        worth, loop = self._worth(calls - self.calls([line])), len(line.directions) == 1
-        before = self._halves(line.directions[0].stops) if loop else _paths(line)
-        for _ in range(_TRIES_PER_LINE if min(map(len, before)) > 1 else 0):
-            turn = rng.random() < 0.5
-            moves = Moves(
-                self._streets,
-                self._model,
-                worth,
-                rng,
-                one_way=loop and rng.random() < 0.5,
-                most_minutes=self._most_minutes,
-            )
-            paths = getattr(moves, kind)(turned(before) if turn else before)
-            if paths and (edited := self._checked(turned(paths) if turn else paths, [line], before)):
-                return edited
-        return None
-
-    def create(self, calls: Floats, rng: np.random.Generator, strict: bool = True) -> Line | None:
-        """A nameless route between two zones, drawn by their passenger-km. If `strict`, it must be tidy."""
-        start, end, chance = self._journeys
-        moves = Moves(self._streets, self._model, self._worth(calls), rng)
-        for _ in range(_TRIES_PER_LINE if len(chance) else 0):
-            drawn = np.searchsorted(chance, rng.random() * chance[-1])
-            paths = moves.connect(start[drawn], end[drawn])
-            if paths and (is_tidy(self._streets, paths) or not strict):
-                line = route_along(self._instance.links, "", paths)
-                within = not broken_limits(line, self._instance, self._model)
-                if within and is_direct(self._streets, paths, self._routes.max_detour):
-                    return line
-        return None
+        """A two-way line or a loop after an edit. `calls` are those of the plan that holds it."""
+        lines = laid_end_to_end([line])
+        worth = edits.worth_without(self.riders, lines, 0, calls)
+        out, back = edits.change(self.roads, self.limits, lines, 0, edits.KINDS.index(kind), worth, rng)
+        runs = (out, back) if len(line.directions) == 2 else (np.append(out, back[1:]),)
+        return self.on_paths(_tuples(runs), [line]) if len(out) else None
 
     def exchange(self, line: Line, partner: Line, rng: np.random.Generator) -> tuple[Line, Line] | None:
         """Two lines that swap their ends at a stop where they meet."""
-        one, turn = _paths(line), rng.random() < 0.5
-        other = _paths(partner, turn)
-        if not (meetings := crossings(one, other)):
+        both = laid_end_to_end([line, partner])
+        first, second = map(_tuples, edits.exchange(self.roads, self.limits, both, 0, 1, rng))
+        if not first[0]:
             return None
-        mine, theirs = meetings[rng.integers(len(meetings))]
-        first = self._checked(with_tail(one, mine, other, theirs), [line, partner], one)
-        paths = with_tail(other, theirs, one, mine)
-        second = first and self._checked(turned(paths) if turn else paths, [partner, line], _paths(partner))
-        return (first, second) if first and second else None
-
-    def graft(self, line: Line, partner: Line, rng: np.random.Generator) -> Line | None:
-        """`line` as far as the last stop where they meet, and then the partner's way."""
-        options = [
-            (with_tail(one, mine, other, theirs), turn)
-            for turn in (False, True)
-            for one in [_paths(line, turn)]
-            for other in (_paths(partner), _paths(partner, True))
-            for mine, theirs in crossings(one, other, at_ends=True)[-1:]
-            if 2 * mine[0] >= len(one[0]) and theirs[0] < len(other[0]) - 1
-        ]
-        if not options:
-            return None
-        paths, turn = options[rng.integers(len(options))]
-        return self._checked(turned(paths) if turn else paths, [line, partner], _paths(line))
-
-    def split(self, line: Line, rng: np.random.Generator) -> tuple[Line | None, Line | None]:
-        """A two-way line's parts on each side of some stop; None for one that breaks a limit."""
-        paths = out, back = _paths(line)
-        cuts = [(i, j) for i, j in joints(paths) if 0 < i < len(out) - 1 and 0 < j < len(back) - 1]
-        cuts = [(i, j) for i, j in cuts if self._streets.terminal[out[i]]]
-        if not cuts:
-            return None, None
-        i, j = cuts[rng.integers(len(cuts))]
-        first, second = (out[: i + 1], back[j:]), (out[i:], back[: j + 1])
-        return self._checked(first, [line], paths), self._checked(second, [line], paths)
+        return self.on_paths(first, [line, partner]), self.on_paths(second, [partner, line])
 
     def with_way_back(self, line: Line) -> Line | None:
         """A one-way line with a second direction beside it, if there is one within the limits."""
@@ -176,11 +119,11 @@ class RouteEditor:
         back = self._streets.way_back(out)
         if back is None:
             return None
-        both = self._timed((out, back), [line])
+        both = self.on_paths((out, back), [line])
         return None if broken_limits(both, self._instance, self._model) else both
 
     @cached_property
-    def _journeys(self) -> tuple[Indices, Indices, Floats]:
+    def journeys(self) -> tuple[Indices, Indices, Floats]:
         """The terminals of the zone pairs that one route could join, and the running sum of their chances."""
         catchment, streets = self._catchment, self._streets
         start, end = catchment.terminal[catchment.origin], catchment.terminal[catchment.destination]
@@ -189,26 +132,10 @@ class RouteEditor:
         usable &= streets.component[start] == streets.component[end]
         return start[usable], end[usable], np.cumsum((catchment.trips * (km + streets.block))[usable])
 
-    def _worth(self, calls: Floats) -> Floats:
-        return self._catchment.worth(calls) + self._bonus / (1 + calls)
-
-    def _halves(self, loop: Stops) -> Paths:
-        """A loop as a way out to its farthest stop, and a way back."""
-        far = int(np.square(self._streets.xy[list(loop)] - self._streets.xy[loop[0]]).sum(axis=1).argmax())
-        return loop[: far + 1], loop[far:]
-
-    def _checked(self, paths: Paths, parents: Sequence[Line], before: Paths) -> Line | None:
-        """The first parent on new paths, if these keep the limits and look no worse than `before`."""
-        if any(stops[0] == stops[-1] for stops in paths) or not is_tidy(self._streets, paths, before):
-            return None
-        loop = len(parents[0].directions) == 1
-        edited = self._timed((paths[0] + paths[1][1:],) if loop else paths, parents)
-        if broken_limits(edited, self._instance, self._model) or not comes_back(edited, self._instance):
-            return None
-        return edited if is_direct(self._streets, paths, self._routes.max_detour, before) else None
-
-    def _timed(self, paths: Paths, parents: Sequence[Line]) -> Line:
-        """The first parent on `paths`, as a route with no frequency yet."""
+    def on_paths(self, paths: Paths, parents: Sequence[Line]) -> Line:
+        """The first parent on `paths`, as a route with no frequency yet. With no parent it is nameless."""
+        if not parents:
+            return route_along(self._instance.links, "", paths)
         runs, old = [run for parent in reversed(parents) for run in parent.directions], parents[0].directions
         way_back = Direction((), (), (), label=_other(old[0].label))
         directions = (
@@ -222,9 +149,35 @@ def _other(label: str) -> str:
     return "0" if label == "1" else "1"
 
 
-def _paths(line: Line, turn: bool = False) -> Paths:
-    paths = tuple(direction.stops for direction in line.directions)
-    return turned(paths) if turn else paths
+def _paths(line: Line) -> Paths:
+    return tuple(direction.stops for direction in line.directions)
+
+
+def _tuples(paths: Sequence[Indices]) -> Paths:
+    return tuple(tuple(stops.tolist()) for stops in paths)
+
+
+def laid_end_to_end(plan: Sequence[Line]) -> Lines:
+    """The lines for compiled code."""
+    runs = [
+        _calls(x.stops, x.minutes, x.km, x.no_boarding, x.no_alighting)
+        for line in plan
+        for x in line.directions
+    ]
+    stops, minutes, km, closed = np.concatenate([np.zeros((4, 0)), *runs], axis=1)
+    sizes = [len(line.directions) for line in plan], [run.shape[1] for run in runs]
+    first, start = (np.cumsum([0, *each], dtype=np.int32) for each in sizes)
+    return Lines(first, start, stops.astype(np.int32), minutes, km, closed.astype(np.uint8))
+
+
+@lru_cache(maxsize=8192)
+def _calls(
+    stops: Stops, minutes: tuple[float, ...], km: tuple[float, ...], no_on: Stops, no_off: Stops
+) -> Floats:
+    calls = np.array([stops, (*minutes, 0), (*km, 0), [0] * len(stops)], float)
+    calls[3, list(no_on)] += NO_BOARDING
+    calls[3, list(no_off)] += NO_ALIGHTING
+    return calls
 
 
 @lru_cache(maxsize=2048)

@@ -10,7 +10,7 @@ from tndp.model import Direction, Instance, Line
 from tndp.model.config import ModelSettings
 
 # A sum of link lengths may miss a limit by rounding alone.
-_KM_SLACK = 1e-9
+KM_SLACK = 1e-9
 LOOP_KM = 0.4
 
 
@@ -37,9 +37,9 @@ def broken_limits(line: Line, instance: Instance, model: ModelSettings) -> list[
 
 def _problems(direction: Direction, instance: Instance, model: ModelSettings) -> Iterator[str]:
     nodes, links = instance.nodes, instance.links
-    if direction.length < model.min_length - _KM_SLACK:
+    if direction.length < model.min_length - KM_SLACK:
         yield f"{direction.length:g} km is below min_length ({model.min_length:g})"
-    if direction.length > model.max_length + _KM_SLACK:
+    if direction.length > model.max_length + KM_SLACK:
         yield f"{direction.length:g} km is above max_length ({model.max_length:g})"
     for end in dict.fromkeys((direction.stops[0], direction.stops[-1])):
         if not nodes.terminal[end]:

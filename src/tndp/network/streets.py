@@ -2,29 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from functools import lru_cache
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from tndp.model import Instance
-from tndp.model.instance import Floats
+from tndp.model.instance import Floats, Indices
 from tndp.network.graph import Graph, Stops
-from tndp.network.kernels.geometry import distances
+from tndp.network.kernels.paths import Roads, straying
 
 # Added to every link in a search, so that factors on cost act on zero-time links too.
 _LEAST_MINUTES = 1e-6
-# A street one block from the way out costs the way back this much more; the surcharge grows with the square.
-_STRAY_COST = 2.0
-_STRAY_BLOCKS = 3
-# Riders should find the bus back at the stop where they got off.
-_SAME_STOP_FACTOR = 0.6
 _LEAST_BLOCK_KM = 0.4
-_REMEMBERED_TIMES = 20_000_000
+# The outermost node in each of these directions is a landmark.
+_COMPASS = [(a, b) for a in (-1, 0, 1) for b in (-1, 0, 1) if a or b]
+_UNREACHABLE = 1e7
 
 
 class Streets(Graph):
@@ -52,40 +47,25 @@ class Streets(Graph):
         self.block = max(_LEAST_BLOCK_KM, float(np.median(spans)) if len(spans) else 0.0)
         """A typical link on the map, in km: the unit of all tolerances on shape."""
 
-        # A search asks these again and again of the lines that it edits.
-        self.arcs, self.points = lru_cache(4096)(self._arcs), lru_cache(4096)(self._points)
-        self._from = lru_cache(_REMEMBERED_TIMES // self.nodes + 1)(self._times_from)
+    @cached_property
+    def roads(self) -> Roads:
+        """The same for compiled code."""
+        backwards, nodes = Graph(self.nodes, self.head, self.tail), np.flatnonzero(self.drivable)
+        x, y = self.xy[nodes].T
+        edge = sorted({nodes[(a * x + b * y).argmax()] for a, b in _COMPASS if len(nodes)})
+        times = [-self.tree(self.minutes, node).cost for node in edge]
+        times += [backwards.tree(self.minutes[backwards.given], node).cost for node in edge]
+        landmarks = np.reshape(times, (-1, self.nodes)).T.clip(-_UNREACHABLE, _UNREACHABLE).copy()
+        arcs = self._first, self.tail, self.head, self.minutes, self.km, self.cost
+        return Roads(*arcs, self.xy, self.drivable, self.terminal, landmarks, self.block)
 
-    def _arcs(self, stops: Stops) -> NDArray[np.intp]:
+    def arcs(self, stops: Stops) -> Indices:
         """The arcs of a path."""
-        return np.array(list(map(self.arc.__getitem__, pairwise(stops))), np.intp)
-
-    def _points(self, stops: Stops) -> Floats:
-        return self.xy[list(stops)]
-
-    def _times_from(self, source: int) -> Floats:
-        return self.tree(self.minutes, source).cost
-
-    def quickest(self, source: int, target: int) -> float:
-        """The least minutes from one node to another."""
-        return float(self._from(source)[target])
-
-    def distance_to(self, stops: Stops, cap: float) -> Floats:
-        """How far each node is from a path on the map, at most `cap` km."""
-        return distances(self.xy, self.points(stops), cap)
-
-    def avoiding(self, cost: Floats, nodes: Iterable[int]) -> Floats:
-        """The arcs' `cost` with every way into `nodes` closed."""
-        closed = np.zeros(self.nodes, bool)
-        closed[list(nodes)] = True
-        return np.where(closed.take(self.head), np.inf, cost)
+        return np.array([self.arc[hop] for hop in pairwise(stops)], np.int32)
 
     def beside(self, stops: Stops) -> Floats:
         """Arc costs under which a path stays close to `stops`, and calls at them where it can."""
-        blocks = self.distance_to(stops, _STRAY_BLOCKS * self.block) / self.block
-        factor = 1 + _STRAY_COST * blocks * blocks
-        factor[list(stops)] = _SAME_STOP_FACTOR
-        return self.cost * factor.take(self.head)
+        return self.cost * straying(self.xy, self.block, np.array(stops, np.int32)).take(self.head)
 
     def way_back(self, out: Stops) -> Stops | None:
         """A path from the end of `out` to its start, close to it."""

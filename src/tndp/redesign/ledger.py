@@ -1,21 +1,23 @@
-"""A plan's use of its constraints as moves are made on it, and what each further move would cost."""
+"""A day's use of its constraints as moves are made on it, and what each further move would cost."""
 
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import coo_array
 
-from tndp.measures.estimates import Estimate, Move, Outcome
-from tndp.model import Plan
+from tndp.measures.estimates import Outcome
 from tndp.model.instance import Floats
 from tndp.network.changes import route_of, routes_added
-from tndp.redesign.constraints.base import Change
+from tndp.redesign.constraints.base import Change, Screened
 from tndp.redesign.constraints.coverage import departures_added, departures_by_place
 from tndp.redesign.constraints.table import Constraints
 from tndp.redesign.penalties import Penalties
+from tndp.redesign.periods import DayEstimate, DayMove, Plans, is_idle
 
 
 class Ledger:
@@ -23,88 +25,146 @@ class Ledger:
 
     def __init__(
         self,
-        plan: Plan,
-        outcome: Outcome,
+        plans: Plans,
+        outcomes: Sequence[Outcome],
         constraints: Constraints,
         penalties: Penalties,
         used: Floats | None = None,
     ) -> None:
-        """`used` stands in for what `outcome` says, if that is only rough."""
-        self._outcome = outcome
-        self._plan, self._constraints, self._penalties = plan, constraints, penalties
-        self._search, self._nodes = constraints.brief.search, len(constraints.brief.instance.nodes.ids)
-        self._tallies = constraints.tallies(plan)
-        self.used = constraints.used(plan, outcome, self._tallies) if used is None else used
-        self._paid = penalties.cost(self.used)
-        self._routes = Counter(map(route_of, plan))
-        self._gained, self._cut = np.zeros(len(outcome.zone_minutes)), np.zeros(2 * self._nodes)
-        self._gone: set[int] = set()
-        self.made: list[Move] = []
+        """`used` stands in for what the `outcomes` say, until they are known exactly."""
+        self._plans, self._constraints, self._penalties = plans, constraints, penalties
+        brief = constraints.briefs[0]
+        self._search, self._nodes = brief.search, len(brief.instance.nodes.ids)
+        self._hours, self._tallies = [each.hours for each in constraints.briefs], constraints.tallies(plans)
+        self.settle(outcomes, used)
+        self._routes = Counter(map(route_of, plans[0]))
+        self._gained = np.zeros((len(plans), len(brief.instance.zones.ids)))
+        self._cut, self._gone = np.zeros((len(plans), 2 * self._nodes)), set[int]()
+        self.made: list[DayMove] = []
         self.refused = np.zeros(len(self.used))
         """What the moves that only a hard limit kept out would have added to it."""
+
+    def settle(self, outcomes: Sequence[Outcome], used: Floats | None = None) -> None:
+        """Take other outcomes of the same plans, before any move is made."""
+        self.outcomes = outcomes
+        self.used = self._constraints.used(self._plans, outcomes, self._tallies) if used is None else used
+        self._paid = self._penalties.cost(self.used)
 
     @cached_property
     def _hard(self) -> NDArray[np.bool_]:
         """The entries that no move may break."""
-        many = self._constraints.brief.lines > self._search.few_lines
+        many = self._constraints.briefs[0].lines > self._search.few_lines
         return self._constraints.by_entry(lambda each: many and not each.is_rough)
 
     @cached_property
-    def _first_departures(self) -> NDArray:
-        return np.maximum(departures_by_place(self._plan, self._nodes), 1)
+    def _first_departures(self) -> list[NDArray]:
+        return [np.maximum(departures_by_place(plan, self._nodes), 1) for plan in self._plans]
 
-    def cost(self, estimate: Estimate) -> float:
+    def cost(self, estimate: DayEstimate) -> float:
         """What making this move as well would add to generalised cost and penalties."""
-        return self._tried(self._change(estimate))[0]
+        return self._tried(self._changes(estimate))[0]
 
-    def is_free(self, move: Move) -> bool:
+    def screen(self, moves: Sequence[Screened], estimated: bool) -> Floats:
+        """For many moves, by period: the part of `cost` that is `estimated`, or the part that is counted.
+
+        It is hopeful: any move may mend a broken constraint that cannot screen moves.
+        """
+        count = len(moves[0].batch.new_count)
+        costs: Floats = np.zeros(count)
+        parts = [coo_array((count, len(self.used)))]
+        for period, own in enumerate(moves):
+            costs += estimated * self._hours[period] * own.estimates.total
+            for (each, entries), tally in zip(
+                self._constraints.by_period[period], self._tallies[period], strict=True
+            ):
+                if each.needs_assignment != estimated:
+                    continue
+                if (added := each.screened(own, tally)) is not None:
+                    x = coo_array(added)
+                    parts.append(coo_array((x.data, (x.row, entries.start + x.col)), parts[0].shape))
+                elif each.broken(self.used[entries]).any():
+                    costs -= self._paid[entries].sum()
+        # Periods share the budget's entries.
+        x = sum(parts[1:], parts[0]).tocoo()
+        more = self._penalties.cost(self.used[x.col] + x.data, x.col) - self._paid[x.col]
+        costs += np.bincount(x.row, more, count)
+        return costs
+
+    def is_free(self, move: DayMove) -> bool:
         """Whether the moves made so far leave its lines alone, and add none of its routes."""
-        if not self._gone.isdisjoint(move.gone):
+        _, gone, new = move[0]
+        if not self._gone.isdisjoint(gone):
             return False
-        added = set(map(route_of, move.new)) - {route_of(self._plan[position]) for position in move.gone}
+        added = set(map(route_of, new)) - {route_of(self._plans[0][position]) for position in gone}
         return not any(self._routes[route] for route in added)
 
-    def make(self, estimate: Estimate, threshold: float) -> bool:
+    def make(self, estimate: DayEstimate, threshold: float) -> bool:
         """Make the move if it costs less than `threshold`, and cuts no service where another just has."""
-        change, broken = (
-            self._change(estimate),
+        changes, broken = (
+            self._changes(estimate),
             partial(self._constraints.broken, given_way=self._penalties.given_way),
         )
-        cost, used = self._tried(change)
+        cost, used = self._tried(changes)
         if cost >= threshold:
             return False
         if (beyond := broken(used) & ~broken(self.used) & self._hard).any():
             self.refused += (used - self.used) * beyond
             return False
-        places, position = np.unique(change.places, return_inverse=True)
-        cut = np.maximum(-np.bincount(position, change.departures), 0) / self._first_departures[places]
-        if (cut * self._cut[places]).sum() > self._search.clash_share * cut.sum():
+        cuts = {period: self._cut_by(change, period) for period, change in changes.items()}
+        clash = sum((cut * self._cut[period, places]).sum() for period, (places, cut) in cuts.items())
+        if clash > self._search.clash_share * sum(cut.sum() for _, cut in cuts.values()):
             return False
-        for (each, _), tally in zip(self._constraints.parts, self._tallies, strict=True):
-            each.make(change, tally)
-        self.used, self._paid = used, self._penalties.cost(used)
-        self._routes.update(routes_added(change.gone, change.new))
-        self._gained += np.maximum(-estimate.by_zone, 0)
-        self._cut[places] += cut
-        self._gone.update(estimate.move.gone)
-        self.made.append(estimate.move)
+        for period, change in changes.items():
+            for (each, _), tally in zip(
+                self._constraints.by_period[period], self._tallies[period], strict=True
+            ):
+                each.make(change, tally)
+            self._gained[period] += np.maximum(-change.estimate.by_zone, 0)
+            self._cut[period, cuts[period][0]] += cuts[period][1]
+        self.used, self._paid, (_, gone, new) = used, self._penalties.cost(used), estimate[0].move
+        self._routes.update(routes_added([self._plans[0][at] for at in gone], new))
+        self._gone.update(gone)
+        self.made.append(tuple(each.move for each in estimate))
         return True
 
-    def plan(self) -> Plan:
+    def plans(self) -> Plans:
         """After the moves made."""
-        left = (line for position, line in enumerate(self._plan) if position not in self._gone)
-        return (*left, *(line for move in self.made for line in move.new))
+        return tuple(
+            (
+                *(line for position, line in enumerate(plan) if position not in self._gone),
+                *(line for move in self.made for line in move[period].new),
+            )
+            for period, plan in enumerate(self._plans)
+        )
 
-    def _change(self, estimate: Estimate) -> Change:
-        gone, new = [self._plan[position] for position in estimate.move.gone], estimate.move.new
-        return Change(gone, new, estimate, self._outcome, *departures_added(gone, new, self._nodes))
+    def _cut_by(self, change: Change, period: int) -> tuple[NDArray, Floats]:
+        """Places, and the share of their departures that it takes."""
+        places, position = np.unique(change.places, return_inverse=True)
+        return places, np.maximum(-np.bincount(position, change.departures), 0) / self._first_departures[
+            period
+        ][places]
 
-    def _tried(self, change: Change) -> tuple[float, Floats]:
-        """The move's cost, and what the plan would then use."""
-        used, estimate = self.used.copy(), change.estimate
-        for (each, entries), tally in zip(self._constraints.parts, self._tallies, strict=True):
-            used[entries] += each.added(change, tally)
-        cost = estimate.minutes + float((self._penalties.cost(used) - self._paid).sum())
-        if self.made:
-            cost += self._search.overlap_charge * float(np.clip(-estimate.by_zone, 0, self._gained).sum())
-        return cost, used
+    def _changes(self, estimate: DayEstimate) -> dict[int, Change]:
+        changes = {}
+        for period, (plan, own) in enumerate(zip(self._plans, estimate, strict=True)):
+            if not is_idle(own.move, plan):
+                gone, new = [plan[position] for position in own.move.gone], own.move.new
+                changes[period] = Change(
+                    gone, new, own, self.outcomes[period], *departures_added(gone, new, self._nodes)
+                )
+        return changes
+
+    def _tried(self, changes: dict[int, Change]) -> tuple[float, Floats]:
+        """The move's cost, and what the day would then use."""
+        used, cost = self.used.copy(), 0.0
+        for period, change in changes.items():
+            for (each, entries), tally in zip(
+                self._constraints.by_period[period], self._tallies[period], strict=True
+            ):
+                used[entries] += each.added(change, tally)
+            minutes = change.estimate.minutes
+            if self.made:
+                twice = np.minimum(np.maximum(-change.estimate.by_zone, 0), self._gained[period])
+                minutes += self._search.overlap_charge * float(twice.sum())
+            cost += self._hours[period] * minutes
+        return cost + float((self._penalties.cost(used) - self._paid).sum()), used

@@ -1,224 +1,170 @@
-"""The moves that a round tries. Each depends on the plan and its own generator alone."""
+"""The moves that need no new path, and the rules for the lines of any move."""
 
 from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from tndp.measures.estimates import Move
+from tndp.measures.moves import Move
 from tndp.measures.resources import bus_minutes, resources
-from tndp.model import Line, Plan
+from tndp.model import Line
 from tndp.model.instance import Floats
 from tndp.network.changes import route_of
-from tndp.network.edits import RouteEditor, is_two_way
-from tndp.redesign.constraints.base import Brief, Constraint
-from tndp.redesign.rules import FREQUENCIES, Frequencies, frequencies, listed, mean, running
+from tndp.network.edits import is_two_way
+from tndp.redesign.neighbourhood import Neighbourhood
+from tndp.redesign.periods import DayMove, Plans
+from tndp.redesign.rules import FREQUENCIES, frequencies, listed, mean, running
 
-KINDS = {
-    "graft": 0.22,
-    "exchange": 0.18,
-    "straighten": 0.12,
-    "redirect": 0.12,
-    "trim": 0.09,
-    "merge": 0.06,
-    "extend": 0.05,
-    "add": 0.05,
-    "reroute": 0.035,
-    "join": 0.03,
-    "drop": 0.025,
-    "restore": 0.02,
-    "split": 0.005,
-    "short": 0.005,
-}
-"""The changes of route, and how often each is drawn: by what it gains on Rome for the time that it takes."""
+# Of a round's changes of route, about these shares are added to them.
+_MERGES, _DROPS, _RESTORES, _RETURNS = 0.06, 0.025, 0.02, 0.1
 
 
 class Proposals:
-    """For one plan. `saving` is each line's gradient, and `unit_costs` those of a bus-hour, km and bus."""
+    """For a day's `plans`. By period, `saving` is each line's gradient, and `unit_costs` the budget's."""
 
     def __init__(
-        self,
-        plan: Plan,
-        saving: Floats,
-        unit_costs: Floats,
-        brief: Brief,
-        editor: RouteEditor,
-        binding: Sequence[Constraint] = (),
+        self, around: Neighbourhood, plans: Plans, saving: Floats, unit_costs: Floats, given_way: bool = False
     ) -> None:
-        self._plan, self._saving, self._unit_costs = plan, saving, unit_costs
-        self._rules, self._search, self._editor = brief.rules, brief.search, editor
-        self._binding = [each for each in binding if type(each).allows is not Constraint.allows]
-        self._routes = {route_of(line) for line in plan}
-        self._free = [position for position, line in enumerate(plan) if self._rules.may_reroute(line)]
-        # Busy lines are drawn more often, and every line sometimes.
-        weight = np.sqrt(np.maximum(saving[self._free], 0))
-        self._chance = np.cumsum(weight + 0.5 * weight.sum() / max(len(weight), 1) + 1e-9)
-        self._kinds = np.cumsum(list(KINDS.values()))
-        self._calls = editor.calls(plan)
-        self._at: defaultdict[int, list[int]] = defaultdict(list)
-        for position, line in enumerate(plan):
-            if is_two_way(line):
-                for stop in line.directions[0].stops:
-                    self._at[stop].append(position)
+        self.plans, self.saving, self._unit_costs = plans, saving, unit_costs
+        self.drafters = around.drafters(given_way)
+        self.rules, self._search, self._spans = self.drafters[0].rules, around.search, around.spans
+        self._routes = {route_of(line) for line in plans[0]}
+        self._free = [position for position, line in enumerate(plans[0]) if self.rules.may_reroute(line)]
+        self.are_few = len(self._free) <= self._search.few_lines
 
-    def headway(self, position: int, rng: np.random.Generator) -> Move | None:
+    def headway(self, period: int, position: int, rng: np.random.Generator) -> DayMove | None:
         """A step towards the best frequency by the square-root rule, or now and then the other way."""
-        line = self._plan[position]
-        choices, now = self._choices(line), frequencies(line)
-        place, cost = choices.index(now), self._cost(line)
-        wanted = mean(now) * math.sqrt(self._saving[position] / cost) if cost > 0 else math.inf
+        lines = [plan[position] for plan in self.plans]
+        line = lines[period]
+        choices, now = self.drafters[period].choices(line), frequencies(line)
+        place, cost = choices.index(now), self._cost(line, period)
+        # Nothing is known of a line that rests, so it is only tried against the gradient, at its rarest.
+        wanted = (
+            mean(now) * math.sqrt(self.saving[period, position] / cost)
+            if cost > 0
+            else math.inf
+            if any(now)
+            else 0
+        )
         up = (wanted > mean(now)) != (rng.random() < self._search.against_gradient)
         side = choices[place + 1 :] if up else choices[:place][::-1]
         if not side:
             return None
         steps = min(range(len(side)), key=lambda k: abs(mean(side[k]) - min(wanted, FREQUENCIES[-1])))
-        return Move("headway", (position,), (running(line, side[rng.integers(steps + 1)]),))
+        lines[period] = running(line, side[rng.integers(steps + 1)])
+        return self._sensible("headway", (position,), [lines])
 
-    def route(self, rng: np.random.Generator) -> Move | None:
-        """A change of route, or None if the one drawn cannot be made."""
-        move = self._route(rng)
-        if (
-            move
-            and move.new
-            and move.kind != "restore"
-            and len(self._free) <= self._search.few_lines
-            and rng.random() < 0.5
-        ):
-            return self._with_same_buses(move, rng)
-        return move
+    def without_paths(self, count: int, rng: np.random.Generator) -> list[DayMove | None]:
+        """Lines that merge, go, come back or get a way back, in a round of `count` changes of route."""
+        missing = [at for at, line in enumerate(self.rules.today) if route_of(line) not in self._routes]
+        one_way = [at for at in self._free if self.rules.is_one_way(self.plans[0][at])]
 
-    def _with_same_buses(self, move: Move, rng: np.random.Generator) -> Move:
-        """With few lines no other can make room, so a route takes the buses of a line, or half of them."""
-        gone = move.gone or tuple(rng.permutation(self._free)[:1].tolist())
-        old = [self._plan[at] for at in gone]
-        sharing = [*move.new, *(old if not move.gone and rng.random() < 0.5 else ())]
-        buses, new = max(resources(old).buses // len(sharing), 1), []
-        for line in sharing:
-            options = [running(line, values) for values in self._choices(line)]
-            new.append([options[0], *(each for each in options if resources([each]).buses <= buses)][-1])
-        return Move(move.kind, gone, tuple(new))
+        def some(options: Sequence[Any], share: float) -> list[Any]:
+            most = min(int(count * share + rng.random()), math.ceil(len(options) * self._search.listed_share))
+            return [options[k] for k in rng.permutation(len(options))[:most]]
 
-    def _route(self, rng: np.random.Generator) -> Move | None:
-        kind = list(KINDS)[_draw(self._kinds, rng)]
-        if kind == "add" or not (self._free or kind == "restore"):
-            kind, route = "add", self._editor.create(self._calls, rng, strict=len(self._plan) > 2)
-            return self._move(kind, (), [route], FREQUENCIES[rng.integers(1, 9)])
-        if kind == "restore":
-            return self._restore(rng)
-        if kind == "merge":
-            return self._merge(self._free[rng.integers(len(self._free))], rng)
-        if kind == "drop":
-            return Move(kind, (self._free[rng.integers(len(self._free))],), ())
-        position = self._free[_draw(self._chance, rng)]
-        line, editor = self._plan[position], self._editor
-        frequency = mean(frequencies(line))
-        if not editor.can_edit(line):
-            return None
-        if self._rules.is_one_way(line):
-            both = editor.with_way_back(line) if len(line.directions) == 1 else None
-            return self._move("return", (position,), [both], frequency * rng.choice([0.5, 1]))
-        if len(line.directions) == 2 and not is_two_way(line):
-            return None
-        if kind in ("exchange", "graft", "join"):
-            return self._with_partner(kind, position, rng)
-        if kind in ("split", "short"):
-            if not is_two_way(line):
+        return [
+            *(self._merge(at, rng) for at in some(self._free, _MERGES)),
+            *(self._sensible("drop", (at,), []) for at in some(self._free, _DROPS)),
+            *(self._restore(at, rng) for at in some(missing, _RESTORES)),
+            *(self._return(at, rng) for at in some(one_way, _RETURNS)),
+        ]
+
+    def move(
+        self,
+        kind: str,
+        gone: tuple[int, ...],
+        routes: Sequence[Sequence[Line]],
+        wanted: Sequence[Sequence[float]],
+    ) -> DayMove | None:
+        """With `routes` [route][period] at listed frequencies; None if one may not run, or runs already."""
+        new: list[list[Line]] = []
+        for periods, values in zip(routes, wanted, strict=True):
+            stops = route_of(periods[0])
+            if stops in self._routes or any(stops == route_of(other[0]) for other in new):
                 return None
-            parts = editor.split(line, rng)
-            if kind == "split":
-                return self._move(kind, (position,), parts, frequency)
-            part = parts[rng.integers(2)]
-            return self._move(kind, (), [part and replace(part, name="")], frequency)
-        return self._move(kind, (position,), [editor.change(line, kind, self._calls, rng)], frequency)
+            lines = [x.at_least(*each) for x, *each in zip(self.drafters, periods, values, strict=True)]  # type: ignore[arg-type]
+            if None in lines or not self.rules.allows(periods[0]):
+                return None
+            new.append(list(filter(None, lines)))
+        return self._sensible(kind, gone, new)
 
-    def _merge(self, position: int, rng: np.random.Generator) -> Move | None:
-        """A line goes, and one that shares many of its stops gets its departures."""
-        line = self._plan[position]
-        shared = Counter(
-            other for stop in line.directions[0].stops for other in self._at[stop] if other != position
+    def with_same_buses(self, move: DayMove, rng: np.random.Generator) -> DayMove | None:
+        """With few lines no other can make room, so a route takes the buses of a line, or half of them."""
+        kind, gone = move[0].kind, move[0].gone or tuple(rng.permutation(self._free)[:1].tolist())
+        stays, new = not move[0].gone and rng.random() < 0.5, []
+        for plan, drafter, part in zip(self.plans, self.drafters, move, strict=True):
+            old = [plan[at] for at in gone]
+            sharing = [*part.new, *old * stays]
+            buses = max(resources(old).buses // len(sharing), 1)
+            options = [[running(line, values) for values in drafter.choices(line)] for line in sharing]
+            new.append(
+                [[each[0], *(x for x in each if resources([x]).buses <= buses)][-1] for each in options]
+            )
+        return self._sensible(kind, gone, list(zip(*new, strict=True)))
+
+    def _sensible(self, kind: str, gone: tuple[int, ...], new: Sequence[Sequence[Line]]) -> DayMove | None:
+        """The move to these lines [line][period], if each of them has a span that is allowed."""
+        if not all(map(self._spans.allow, new)):
+            return None
+        return tuple(Move(kind, gone, tuple(x[period] for x in new)) for period in range(len(self.plans)))
+
+    def _return(self, position: int, rng: np.random.Generator) -> DayMove | None:
+        lines, share = [plan[position] for plan in self.plans], rng.choice([0.5, 1])
+        if len(lines[0].directions) > 1 or not self.drafters[0].editor.can_edit(lines[0]):
+            return None
+        both = self.drafters[0].editor.with_way_back(lines[0])
+        if both is None:
+            return None
+        paths = tuple(run.stops for run in both.directions)
+        routes = [x.editor.on_paths(paths, [line]) for x, line in zip(self.drafters, lines, strict=True)]
+        return self.move(
+            "return", (position,), [routes], [[listed(share * mean(frequencies(x))) for x in lines]]
         )
+
+    @cached_property
+    def _at(self) -> dict[int, list[int]]:
+        """The two-way lines at each stop."""
+        found = defaultdict(list)
+        for position, line in enumerate(self.plans[0]):
+            for stop in line.directions[0].stops if is_two_way(line) else ():
+                found[stop].append(position)
+        return found
+
+    def _merge(self, position: int, rng: np.random.Generator) -> DayMove | None:
+        """A line goes, and one that shares many of its stops gets its departures."""
+        stops = self.plans[0][position].directions[0].stops
+        shared = Counter(other for stop in stops for other in self._at[stop] if other != position)
         if not shared:
             return None
-        other = shared.most_common(2)[-1 if rng.random() < 0.25 else 0][0]
-        partner = self._plan[other]
-        wanted = mean(frequencies(partner)) + mean(frequencies(line)) * shared[other] / len(
-            line.directions[0].stops
-        )
-        values = min(self._choices(partner), key=lambda values: abs(mean(values) - wanted))
-        return Move("merge", (position, other), (running(partner, values),))
-
-    def _with_partner(self, kind: str, position: int, rng: np.random.Generator) -> Move | None:
-        line = self._plan[position]
-        others = [other for stop in line.directions[0].stops for other in self._at[stop] if other != position]
-        if not others or not is_two_way(line):
-            return None
-        others = sorted(set(others))
-        other = others[rng.integers(len(others))]
-        partner, frequency = self._plan[other], mean(frequencies(line))
-        if not self._editor.can_edit(partner) or self._rules.is_one_way(partner):
-            return None
-        if kind == "graft":
-            return self._move(kind, (position,), [self._editor.graft(line, partner, rng)], frequency)
-        if not self._rules.may_reroute(partner):
-            return None
-        theirs = mean(frequencies(partner))
-        if kind == "join":
-            return self._move(
-                kind, (position, other), [self._editor.graft(line, partner, rng)], max(frequency, theirs)
+        other, new = shared.most_common(2)[-1 if rng.random() < 0.25 else 0][0], []
+        for plan, drafter in zip(self.plans, self.drafters, strict=True):
+            wanted = mean(frequencies(plan[other])) + mean(frequencies(plan[position])) * shared[other] / len(
+                stops
             )
-        pair = self._editor.exchange(line, partner, rng)
-        return pair and self._move(kind, (position, other), pair, frequency, theirs)
-
-    def _restore(self, rng: np.random.Generator) -> Move | None:
-        """One of today's lines again, in place of what became of it."""
-        missing = [line for line in self._rules.today if route_of(line) not in self._routes]
-        if not missing:
-            return None
-        line = missing[rng.integers(len(missing))]
-        gone = tuple(position for position, other in enumerate(self._plan) if other.name == line.name)
-        choices = self._choices(line)
-        return Move(
-            "restore", gone, (running(line, choices[rng.integers(choices.index(frequencies(line)) + 1)]),)
-        )
-
-    def _move(
-        self, kind: str, gone: tuple[int, ...], routes: Sequence[Line | None], *wanted: float
-    ) -> Move | None:
-        """With the new routes at listed headways; None if one is missing or runs already."""
-        new: list[Line] = []
-        for number, route in enumerate(routes):
-            if route is None or route_of(route) in self._routes or route_of(route) in map(route_of, new):
-                return None
-            if not self._rules.allows(route):
-                return None
-            line, least = self._rules.as_today(route), listed(wanted[number % len(wanted)])
-            # A route that may not run at the top frequency may not run at all.
-            if not self._allows(line.with_frequency(FREQUENCIES[-1])):
-                return None
+            choices = drafter.choices(plan[other])
             new.append(
-                next(filter(self._allows, (line.with_frequency(f) for f in FREQUENCIES if f >= least)))
+                running(plan[other], choices[np.abs(np.subtract([*map(mean, choices)], wanted)).argmin()])
             )
-        return Move(kind, gone, tuple(new))
+        return self._sensible("merge", (position, other), [new])
 
-    def _allows(self, line: Line) -> bool:
-        return all(each.allows(line) for each in self._binding)
+    def _restore(self, number: int, rng: np.random.Generator) -> DayMove | None:
+        """One of today's lines again, in place of what became of it, and as often as today or less."""
+        name, share, new = self.rules.today[number].name, rng.random(), []
+        for drafter in self.drafters:
+            line = drafter.rules.today[number]
+            choices = [x for x in drafter.choices(line) if any(x) or x == frequencies(line)]
+            new.append(running(line, choices[int(share * (choices.index(frequencies(line)) + 1))]))
+        gone = tuple(position for position, other in enumerate(self.plans[0]) if other.name == name)
+        return self._sensible("restore", gone, [new]) if set(gone) <= set(self._free) else None
 
-    def _choices(self, line: Line) -> list[Frequencies]:
-        """Those that the rules and the constraints allow, and its own."""
-        own, choices = frequencies(line), self._rules.choices(line)
-        return [values for values in choices if values == own or self._allows(running(line, values))]
-
-    def _cost(self, line: Line) -> float:
+    def _cost(self, line: Line, period: int) -> float:
         """The priced resources of a line as it runs, with buses in fractions."""
+        hour, km, bus = self._unit_costs[period].tolist()
         hours = math.fsum(bus_minutes(d) * d.frequency for d in line.directions) / 60
-        return float(
-            (self._unit_costs[0] + self._unit_costs[2]) * hours + self._unit_costs[1] * line.vehicle_km
-        )
-
-
-def _draw(cumulative: Floats, rng: np.random.Generator) -> int:
-    return int(np.searchsorted(cumulative, rng.random() * cumulative[-1], side="right"))
+        return (hour + bus) * hours + km * line.vehicle_km

@@ -8,37 +8,47 @@ from itertools import count
 
 from tndp.model import Instance, Line, Plan
 from tndp.network.changes import EDITED, route_of
+from tndp.redesign.periods import Plans
 
 # An edited line that keeps less of its origin's stops than this is a new line.
 _LEAST_SHARED = 0.2
 
 
-def named(plan: Plan, instance: Instance) -> Plan:
-    """Today's lines in their order, each followed by what was made from it, and then the new ones."""
-    today = {line.name: line for line in instance.existing}
-    place = {name: number for number, name in enumerate(today)}
-    taken = {line.name.casefold() for line in instance.lines}
-    plan = tuple(line if _shared(line, today) >= _LEAST_SHARED else replace(line, name="") for line in plan)
+def named(plans: Plans, start: Plan, instance: Instance) -> Plans:
+    """Today's lines in their order, each followed by what was made from it, and then the new ones.
 
-    def order(line: Line) -> tuple[int, float, float, bytes]:
-        return place.get(line.name, len(place)), -_shared(line, today), -line.vehicle_km, line._key
+    The lines of `start` count as today's, so that a planner's names stay.
+    """
+    today = {line.name: line for line in (*instance.existing, *start)}
+    routes = {(line.name, route_of(line)) for line in (*instance.existing, *start)}
+    place = {name: number for number, name in enumerate(today)}
+    taken = {line.name.casefold() for line in (*instance.lines, *start)}
+    plan = [
+        x if (x.name, route_of(x)) in routes or _shared(x, today) >= _LEAST_SHARED else replace(x, name="")
+        for x in plans[0]
+    ]
+
+    def order(at: int) -> tuple[int, float, float, bytes]:
+        km = sum(each[at].vehicle_km for each in plans)
+        return place.get(plan[at].name, len(place)), -_shared(plan[at], today), -km, plan[at]._key
 
     def free(names: Iterable[str]) -> str:
         name = next(name for name in names if name.casefold() not in taken)
         taken.add(name.casefold())
         return name
 
-    lines = []
-    for line in sorted(plan, key=order):
-        if not line.name:
-            line = replace(line, name=free(f"N{number}" for number in count(1)))
-        elif route_of(line) != route_of(today[line.name]):
-            line = replace(line, name=free(_edits_of(line.name)))
-        lines.append(line)
-    return tuple(lines)
+    names = {}
+    for at in sorted(range(len(plan)), key=order):
+        names[at] = name = plan[at].name
+        if not name:
+            names[at] = free(f"N{number}" for number in count(1))
+        elif (name, route_of(plan[at])) not in routes:
+            names[at] = free(_edits_of(name))
+    return tuple(tuple(replace(each[at], name=name) for at, name in names.items()) for each in plans)
 
 
 def _edits_of(name: str) -> Iterator[str]:
+    name = name.split(EDITED)[0]
     yield name + EDITED
     yield from (f"{name}{EDITED}~{number}" for number in count(2))
 

@@ -1,165 +1,138 @@
-"""A worker's share of a round: propose moves, estimate them, and hand back those that may pay."""
+"""What a search holds from start to end: each period's city, and the constraints."""
 
 from __future__ import annotations
 
+import math
+from collections.abc import Collection, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from tndp.measures.estimates import Estimate, Estimator, Move, Outcome, assess, exact_estimate, shifted
+from tndp.assignment.threads import Threads
+from tndp.measures.estimates import assess
 from tndp.measures.evaluator import Evaluator
-from tndp.model import Instance, Plan
+from tndp.model import Instance, Line
 from tndp.model.config import Config
-from tndp.model.instance import Floats
+from tndp.model.day import Day
 from tndp.network.edits import RouteEditor
-from tndp.redesign.constraints.base import Brief
-from tndp.redesign.constraints.lines import RunningTime, Termini
+from tndp.redesign.constraints.base import Brief, Constraint
+from tndp.redesign.constraints.lines import Headways, RunningTime, Termini
 from tndp.redesign.constraints.table import Constraints
-from tndp.redesign.ledger import Ledger
-from tndp.redesign.moves import Proposals
-from tndp.redesign.penalties import Penalties
-from tndp.redesign.rules import Rules
+from tndp.redesign.periods import Spans, aligned
+from tndp.redesign.rules import FREQUENCIES, Frequencies, Rules, frequencies, running
 from tndp.redesign.settings import DEFAULT_SEARCH, SearchSettings
 
 
-class Round(NamedTuple):
-    """All that decides a round's moves. They are numbered: those carried over, the headways, then routes."""
+class Evaluators(NamedTuple):
+    """One period's city, with all its destinations and with ever fewer. A small city has one for all."""
 
-    seed: tuple[int, int]
-    plan: Plan
-    saving: Floats  # by line: the frequency gradient
-    unit_costs: Floats  # the marginal penalty on a bus-hour, a km and a bus
-    penalties: Penalties
-    expected: Floats  # what the plan uses, by the last round's estimates
-    carried: list[Move]
-    headways: float  # the chance that a line's is tried
-    routes: int
-    temperature: float
-    exact: bool  # whether promising changes of route are assigned in full
-
-
-class Candidate(NamedTuple):
-    """A move that may pay. It is accepted if its cost is under its `threshold`."""
-
-    cost: float  # were it the only move
-    number: int
-    threshold: float
-    estimate: Estimate
+    exact: Evaluator
+    rough: Evaluator
+    coarse: Evaluator
 
 
 class Neighbourhood:
-    """Holds the city for a whole search."""
+    """The search starts from today's network, or from a plan for each period, whose `locked` lines stay."""
 
-    def __init__(self, instance: Instance, config: Config, search: SearchSettings = DEFAULT_SEARCH) -> None:
-        self.rules, self.search = Rules(instance, config.design), search
-        self.evaluator = Evaluator(instance, config.model, uncut=True)
-        today = assess(self.evaluator, self.rules.today)
-        self.brief = Brief(instance, config.design, search, self.rules, today, self.evaluator.total_trips)
-        self.constraints = Constraints(self.brief)
-        self._config = config
-        self._editors: dict[bool, RouteEditor] = {}
-        destinations = self.evaluator.trips.destination.size
-        self._rough = self.evaluator.merged(
-            max(search.merged_destinations, destinations // search.merged_most)
+    def __init__(
+        self,
+        day: Day,
+        config: Config,
+        search: SearchSettings = DEFAULT_SEARCH,
+        start: Sequence[Sequence[Line]] | None = None,
+        locked: Collection[str] = (),
+    ) -> None:
+        self.search, self._config, self._drafters = search, config, dict[bool, list[Drafter]]()
+        today, threads = (
+            aligned([x.existing for x in day.instances], day.instances),
+            Threads(config.design.cores),
         )
-        self._coarse = self.evaluator.merged(search.zone_destinations)
-
-    def run(self, round: Round, share: int = 0, shares: int = 1) -> tuple[Outcome, list[Candidate]]:
-        """The plan's outcome, and the candidates among every `shares`th move from number `share` on.
-
-        Each step looks more closely at the moves that the one before left.
-        """
-        count, search = len(round.carried) + len(round.plan) + round.routes, self.search
-        draws = np.random.default_rng(round.seed).random((2, count))
-        moves = self._moves(round, range(share, count, shares), draws[0])
-        rough, merged = (
-            Estimator(self._rough, round.plan, list(moves.values())),
-            self._rough is not self.evaluator,
-        )
-        outcome, thresholds = rough.outcome, round.temperature * draws[1] * draws[1]
-        ledger = Ledger(
-            round.plan, outcome, self.constraints, round.penalties, round.expected if merged else None
-        )
-        line_cost = outcome.minutes / max(len(round.plan), 1)
-
-        def priced(number: int, estimate: Estimate) -> Candidate:
-            return Candidate(ledger.cost(estimate), number, thresholds[number], estimate)
-
-        found = list(map(priced, moves, rough.estimates))
-        if self._watches_loads(ledger.used):
-            slack = search.overload_threshold * line_cost
-            found = [x for x in found if x.cost < x.threshold + slack or x.estimate.move.kind == "headway"]
-            overloads = rough.overloads([x.estimate for x in found]).tolist()
-            found = [
-                priced(x.number, self._with_overload(x.estimate, km))
-                for x, km in zip(found, overloads, strict=True)
-            ]
-        first = {x.number: x.estimate for x in found}
-        if merged:
-            found = [x for x in found if x.cost < x.threshold + search.merged_threshold * line_cost]
-            fine = Estimator(self.evaluator, round.plan, [x.estimate.move for x in found])
-            outcome, ledger = (
-                fine.outcome,
-                Ledger(round.plan, fine.outcome, self.constraints, round.penalties),
+        self.start = today if start is None else aligned(start, day.instances)
+        self.spans, self.evaluators, self.briefs = Spans(today), list[Evaluators](), list[Brief]()
+        for period, given, lines, first in zip(day.periods, day.instances, today, self.start, strict=True):
+            city = replace(given, lines=(*given.fixed_lines, *lines))
+            exact = Evaluator(city, config.model, uncut=True, threads=threads)
+            most = max(search.merged_destinations, exact.trips.destination.size // search.merged_most)
+            self.evaluators.append(
+                Evaluators(exact, exact.merged(most), exact.merged(search.coarse_destinations))
             )
-            found = [
-                priced(x.number, new._replace(overload=x.estimate.overload))
-                for x, new in zip(found, fine.estimates, strict=True)
+            rules = Rules(city, config.design, first, locked, may_rest=len(today) > 1)
+            outcome, name = assess(exact, lines), period.name * (len(today) > 1)
+            self.briefs.append(
+                Brief(city, config.design, search, rules, outcome, exact.total_trips, period.hours, name)
+            )
+        self.threads, self.constraints = self.evaluators[0].exact.solver.threads, Constraints(self.briefs)
+        self.hours = np.array([brief.hours for brief in self.briefs])
+        self.minutes = self.total([brief.minutes for brief in self.briefs])
+        """The generalised cost of the day's trips today."""
+
+    def total(self, hourly: Sequence[float]) -> float:
+        """Over the day."""
+        return math.fsum(self.hours * hourly)
+
+    def drafters(self, given_way: bool = False) -> list[Drafter]:
+        """By period."""
+        if given_way not in self._drafters:
+            cities = [brief.instance for brief in self.briefs]
+            self._drafters[given_way] = [
+                Drafter(brief, self.constraints.binding(given_way, period), self._config, cities)
+                for period, brief in enumerate(self.briefs)
             ]
+        return self._drafters[given_way]
 
-        def confirmed(x: Candidate) -> Candidate:
-            whole = exact_estimate(self._rough, round.plan, rough.outcome, x.estimate.move)
-            return priced(x.number, shifted(whole, first[x.number], x.estimate) if merged else whole)
 
-        found = [x for x in found if x.cost < x.threshold]
-        if round.exact:
-            found = [x if x.estimate.move.kind == "headway" else confirmed(x) for x in found]
-        coarse = cache(lambda: assess(self._coarse, round.plan))
+class Drafter:
+    """Makes one period's lines within the `binding` constraints, on the streets that are open all day."""
 
-        def with_zones(x: Candidate) -> Candidate:
-            estimate, losses = x.estimate, np.maximum(x.estimate.by_zone, 0)
-            if ledger.cost(estimate._replace(by_zone=search.zone_caution * losses)) < x.threshold:
-                return x
-            whole = exact_estimate(self._coarse, round.plan, coarse(), estimate.move)
-            return priced(x.number, estimate._replace(by_zone=np.maximum(estimate.by_zone, whole.by_zone)))
+    def __init__(
+        self, brief: Brief, binding: Sequence[Constraint], config: Config, day: Sequence[Instance]
+    ) -> None:
+        self.rules, self._brief, self._config, self._day = brief.rules, brief, config, day
+        self._binding = [each for each in binding if type(each).allows is not Constraint.allows]
+        longest = min((each.value for each in binding if isinstance(each, Headways)), default=math.inf)
+        self.least_frequency = next((f for f in FREQUENCIES if f * longest >= 60), FREQUENCIES[-1])
+        """Of a changed line."""
+        self._choices: dict[tuple[str, bytes, Frequencies], list[Frequencies]] = {}
 
-        found = [x if round.exact and x.estimate.move.kind != "headway" else with_zones(x) for x in found]
-        return outcome, [x for x in found if x.cost < x.threshold]
-
-    def editor(self, given_way: bool = False) -> RouteEditor:
+    @cached_property
+    def editor(self) -> RouteEditor:
         """It aims its edits at the termini, and within the running time, that are allowed."""
-        if given_way not in self._editors:
-            district, binding = self.rules.district, self.constraints.binding(given_way)
-            city, termini = district.as_city() if district else self.brief.instance, Termini(self.brief)
-            ends = city.nodes.terminal | termini.named
-            if any(isinstance(each, Termini) for each in binding):
-                ends &= termini.allowed
-            minutes = min((each.value for each in binding if isinstance(each, RunningTime)), default=np.inf)
-            city = replace(city, nodes=replace(city.nodes, terminal=ends))
-            self._editors[given_way] = RouteEditor(city, self._config.routes, self._config.model, minutes)
-        return self._editors[given_way]
+        district, termini = self.rules.district, Termini(self._brief)
+        city = district.as_city() if district else self._brief.instance
+        ends, links = city.nodes.terminal | termini.named, city.links
+        if any(isinstance(each, Termini) for each in self._binding):
+            ends &= termini.allowed
+        if closed := links.open_to_buses - frozenset.intersection(
+            *(x.links.open_to_buses for x in self._day)
+        ):
+            links = replace(links, bus_minutes=links.bus_minutes.copy())
+            links.bus_minutes[[links.index[pair] for pair in closed]] = np.nan
+        minutes = min((each.value for each in self._binding if isinstance(each, RunningTime)), default=np.inf)
+        city = replace(city, nodes=replace(city.nodes, terminal=ends), links=links)
+        return RouteEditor(city, self._config.routes, self._config.model, minutes)
 
-    def _moves(self, round: Round, numbers: range, draws: Floats) -> dict[int, Move]:
-        given_way = round.penalties.given_way
-        editor, binding = self.editor(given_way), self.constraints.binding(given_way)
-        proposals = Proposals(round.plan, round.saving, round.unit_costs, self.brief, editor, binding)
-        moves: dict[int, Move | None] = {}
-        for number in numbers:
-            line = number - len(round.carried)
-            if line < 0:
-                moves[number] = round.carried[number]
-            elif line >= len(round.plan):
-                moves[number] = proposals.route(np.random.default_rng([*round.seed, number + 1]))
-            elif draws[number] < round.headways:
-                moves[number] = proposals.headway(line, np.random.default_rng([*round.seed, number + 1]))
-        return {number: move for number, move in moves.items() if move}
+    def choices(self, line: Line) -> list[Frequencies]:
+        """Those that the rules and the constraints allow, and its own, lowest first."""
+        own = frequencies(line)
+        if (key := (line.name, line._key, own)) not in self._choices:
+            choices = self.rules.choices(line)
+            self._choices[key] = [x for x in choices if x == own or self._allows(running(line, x))]
+        return self._choices[key]
 
-    def _watches_loads(self, used: Floats) -> bool:
-        share = self.search.overload_watched_from
-        return any(x.needs_loads and (used[at] > share * x.limit).any() for x, at in self.constraints.parts)
+    def at_least(self, route: Line, least: float) -> Line | None:
+        """The route at the first listed frequency from `least` on that is allowed. At 0 it rests."""
+        line = self.rules.as_today(route)
+        if not least:
+            return line.with_frequency(0.0)
+        # A route that may not run at the top frequency may not run at all.
+        for frequency in [f for f in FREQUENCIES if f >= least]:
+            if self._allows(found := line.with_frequency(frequency)):
+                return found
+            if not self._allows(line.with_frequency(FREQUENCIES[-1])):
+                break
+        return None
 
-    def _with_overload(self, estimate: Estimate, km: float) -> Estimate:
-        factor = self.search.added_overload if km > 0 else self.search.relieved_overload
-        return estimate._replace(overload=km * (1 if estimate.move.kind == "headway" else factor))
+    def _allows(self, line: Line) -> bool:
+        return all(each.allows(line) for each in self._binding)

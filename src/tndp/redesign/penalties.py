@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tndp.model.instance import Floats
 from tndp.redesign.constraints.table import Constraints
@@ -22,17 +23,19 @@ class Penalties:
         self._width, first, least, margin, limit = np.concatenate(scales, axis=1)
         on = np.isfinite(limit)
         self._aim = np.maximum(np.where(on, limit, 1.0) - margin * self._width, 0)
-        self.multiplier: Floats = first * on
+        self.multiplier: Floats = first * on * constraints.by_entry(lambda each: each.hours)
         self._first, self.given_way = self.multiplier, False
         """Once the default standards have given way, they keep their first multipliers and only cost."""
-        self._range = self.multiplier * least, self.multiplier * constraints.brief.search.most_multiplier
+        self._range = self.multiplier * least, self.multiplier * constraints.briefs[0].search.most_multiplier
 
-    def cost(self, used: Floats) -> Floats:
-        """What each entry adds to the generalised cost."""
-        over = (used - self._aim) / self._width
+    def cost(self, used: Floats, at: NDArray | slice = slice(None)) -> Floats:
+        """What each entry adds to the generalised cost; with `at`, each of those entries."""
+        over = (used - self._aim[at]) / self._width[at]
         ramp = _ramp(over)
         cube = ramp * ramp * ramp
-        return self.multiplier * self._width * cube * (ramp * (_FLAT / 4) + np.maximum(over - _STEEP, 0))
+        return (
+            self.multiplier[at] * self._width[at] * cube * (ramp * (_FLAT / 4) + np.maximum(over - _STEEP, 0))
+        )
 
     def marginal(self, used: Floats) -> Floats:
         """The penalty on one more unit of each."""
@@ -44,7 +47,7 @@ class Penalties:
         over, broken, search = (
             (used - self._aim) / self._width,
             used > constraints.limit,
-            constraints.brief.search,
+            constraints.briefs[0].search,
         )
         step = np.concatenate([each.step(over[at], broken[at]) for each, at in constraints.parts])
         least = search.multiplier_step * min(pressure, search.most_pressure)

@@ -3,63 +3,72 @@
 from __future__ import annotations
 
 import math
-from functools import reduce
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tndp.measures.estimates import Outcome, assess
 from tndp.measures.resources import resources
-from tndp.model import Line, Plan
+from tndp.model import Line
 from tndp.redesign.neighbourhood import Neighbourhood
+from tndp.redesign.periods import Plans
 from tndp.redesign.rules import frequencies, mean, running
+
+_Headway = tuple[int, int]
+"""A period, and a line's position."""
 
 
 def polish(
-    around: Neighbourhood, plan: Plan, tries: int, seed: int, given_way: bool = False
-) -> tuple[Plan, Outcome] | None:
-    """`plan` or better, and feasible; None if it is not, and no headways that were tried mend that.
+    around: Neighbourhood, plans: Plans, tries: int, seed: int, given_way: bool = False
+) -> tuple[Plans, list[Outcome]] | None:
+    """`plans` or better, and feasible; None if they are not, and no headways that were tried mend that.
 
-    If the headways of four lines or fewer may change, the result is the best that there is. Otherwise it
-    takes about `tries` assignments.
+    If only a few headways may change, the result is the best that there is. Otherwise it takes about `tries`
+    assignments.
     """
-    headways = _Headways(around, plan, given_way)
-    together, each_set = around.search.polish_lines, around.search.polish_tries
-    free = [position for position, line in enumerate(plan) if len(around.rules.choices(line)) > 1]
-    if len(free) <= together:
+    headways, search = _Headways(around, plans, given_way), around.search
+    free = [
+        (period, at)
+        for period, (plan, brief) in enumerate(zip(plans, around.briefs, strict=True))
+        for at, line in enumerate(plan)
+        if len(brief.rules.choices(line)) > 1
+    ]
+    if len(free) <= (search.polish_headways if len(plans) == 1 else search.polish_headways_of_day):
         headways.improve(free, math.inf)
     else:
         rng = np.random.default_rng(seed)
-        for _ in range(tries // each_set):
-            headways.improve(rng.choice(free, together, replace=False).tolist(), each_set)
-    return (headways.plan, headways.outcome) if headways.minutes < math.inf else None
+        for _ in range(tries // search.polish_tries):
+            some = rng.choice(len(free), search.polish_headways, replace=False)
+            headways.improve([free[k] for k in some], search.polish_tries)
+    return (headways.plans, headways.outcomes) if headways.minutes < math.inf else None
 
 
 class _Headways:
-    """The best plan so far. Its `minutes` are infinite while it breaks a limit."""
+    """The best plans so far. Their `minutes` are infinite while they break a limit."""
 
-    def __init__(self, around: Neighbourhood, plan: Plan, given_way: bool) -> None:
-        self._given_way = given_way
-        self._around, self._constraints = around, around.constraints
-        self.plan, self.outcome = plan, assess(around.evaluator, plan)
-        broken = self._constraints.broken(self._constraints.used(plan, self.outcome), given_way).any()
-        self.minutes = math.inf if broken else self.outcome.minutes
+    def __init__(self, around: Neighbourhood, plans: Plans, given_way: bool) -> None:
+        self._around, self._constraints, self._given_way = around, around.constraints, given_way
+        self._known: dict[tuple, Outcome] = {}
+        self.plans, self.outcomes, self.minutes = plans, self._assessed(plans), math.inf
+        self._keep_if_best(plans, self.outcomes)
 
-    def improve(self, positions: list[int], tries: float) -> None:
-        """Try the headways of these lines that the budget allows, the most promising first."""
-        plan = self.plan
-        if not positions:
+    def improve(self, headways: list[_Headway], tries: float) -> None:
+        """Try the values of these headways that the budget allows, the most promising first."""
+        plans, briefs = self.plans, self._around.briefs
+        if not headways:
             return
         options = [
-            [running(plan[at], each) for each in self._around.rules.choices(plan[at])] for at in positions
+            [running(plans[p][at], x) for x in briefs[p].rules.choices(plans[p][at])] for p, at in headways
         ]
-        picks = self._affordable(positions, options)
-        rates = [np.array([[d.frequency for d in line.directions] for line in lines]) for lines in options]
+        picks = self._affordable(headways, options)
+        rates = [np.array([frequencies(line) for line in lines]) for lines in options]
         while len(picks) and tries > 0:
-            pick, picks = picks[0], picks[1:]
-            chosen = {at: lines[k] for at, lines, k in zip(positions, options, pick, strict=True)}
-            tried = tuple(chosen.get(at, line) for at, line in enumerate(plan))
-            tries -= 1
-            if self._fewer_may_do(tried):
+            pick, picks, tries = picks[0], picks[1:], tries - 1
+            chosen = {at: lines[k] for at, lines, k in zip(headways, options, pick, strict=True)}
+            tried = tuple(
+                tuple(chosen.get((p, at), x) for at, x in enumerate(plan)) for p, plan in enumerate(plans)
+            )
+            if self._fewer_may_do(tried, {at for _, at in headways}):
                 continue
             # Fewer buses on every line can neither win a stop back nor shorten a trip.
             fewer = [
@@ -68,39 +77,64 @@ class _Headways:
             ]
             picks = picks[~np.logical_and.reduce(fewer)]
 
-    def _fewer_may_do(self, plan: Plan) -> bool:
-        """Keep the plan if it is the best. Return whether one with fewer buses could be, where it is not."""
-        counted = (
-            x
-            for x in self._constraints.binding(self._given_way)
-            if not (x.needs_assignment or x.eased_by_fewer_buses)
-        )
-        if any(x.broken(x.used(plan, self.outcome, x.tally(plan))).any() for x in counted):
-            return False
-        outcome = assess(self._around.evaluator, plan)
-        broken = self._constraints.broken(self._constraints.used(plan, outcome), self._given_way)
-        if outcome.minutes < self.minutes and not broken.any():
-            self.plan, self.outcome, self.minutes = plan, outcome, outcome.minutes
-        eased = self._constraints.by_entry(lambda each: each.eased_by_fewer_buses)
-        return bool(outcome.minutes < self.minutes and eased[broken].all())
-
-    def _affordable(self, positions: list[int], options: list[list[Line]]) -> np.ndarray:
-        """A row of choices for each set of headways within the budget, best first by the gradient."""
-        rest = resources(line for at, line in enumerate(self.plan) if at not in positions)
-        needs = [np.array([resources([line]) for line in lines], float) for lines in options]
-        total = np.array([reduce(np.add.outer, [each[:, k] for each in needs]) + rest[k] for k in range(3)])
-        waits = [
-            np.array(
-                [
-                    self.outcome.saving[at]
-                    * mean(frequencies(self.plan[at]))
-                    / max(mean(frequencies(line)), 1e-9)
-                    for line in lines
-                ]
+    def _fewer_may_do(self, plans: Plans, positions: set[int]) -> bool:
+        """Keep the plans if they are the best. If not, return whether some with fewer buses could be."""
+        # A line that is cut further may be allowed again, since it then rests.
+        if len(plans) > 1 and not all(
+            self._around.spans.allow([plan[at] for plan in plans])
+            and all(
+                each.allows(plan[at])
+                for p, plan in enumerate(plans)
+                for each in self._constraints.binding(self._given_way, p)
             )
-            for at, lines in zip(positions, options, strict=True)
+            for at in positions
+        ):
+            return True
+        for period, plan in enumerate(plans):
+            for each in self._constraints.binding(self._given_way, period):
+                counted = not (each.needs_assignment or each.eased_by_fewer_buses)
+                if counted and each.broken(each.used(plan, self.outcomes[period], each.tally(plan))).any():
+                    return False
+        outcomes = self._assessed(plans)
+        broken, eased = (
+            self._keep_if_best(plans, outcomes),
+            self._constraints.by_entry(lambda x: x.eased_by_fewer_buses),
+        )
+        return bool(self._around.total([x.minutes for x in outcomes]) < self.minutes and eased[broken].all())
+
+    def _keep_if_best(self, plans: Plans, outcomes: list[Outcome]) -> NDArray[np.bool_]:
+        """Return the entries that they break."""
+        broken = self._constraints.broken(self._constraints.used(plans, outcomes), self._given_way)
+        minutes = self._around.total([each.minutes for each in outcomes])
+        if minutes < self.minutes and not broken.any():
+            self.plans, self.outcomes, self.minutes = plans, outcomes, minutes
+        return broken
+
+    def _assessed(self, plans: Plans) -> list[Outcome]:
+        keys = [(period, *map(frequencies, plan)) for period, plan in enumerate(plans)]
+        for key, plan, cities in zip(keys, plans, self._around.evaluators, strict=True):
+            if key not in self._known:
+                self._known[key] = assess(cities.exact, plan)
+        return [self._known[key] for key in keys]
+
+    def _affordable(self, headways: list[_Headway], options: list[list[Line]]) -> NDArray:
+        """A row of choices for each set of headways within the budget, best first by the gradient."""
+        budgets = self._constraints.budgets
+        rest = [
+            [x for at, x in enumerate(plan) if (p, at) not in headways] for p, plan in enumerate(self.plans)
         ]
+        used = sum(budget.share(resources(lines)) for budget, lines in zip(budgets, rest, strict=True))[None]  # type: ignore[index]
+        picks, waits = np.zeros((1, 0), np.int8), np.zeros(1)
+        for (period, at), lines in zip(headways, options, strict=True):
+            more = used[:, None] + [budgets[period].share(resources([line])) for line in lines]
+            row, choice = np.nonzero(~budgets[0].broken(more).any(axis=-1))
+            wait = (
+                self._around.hours[period]
+                * self.outcomes[period].saving[at]
+                * mean(frequencies(self.plans[period][at]))
+            )
+            rates = np.array([max(mean(frequencies(line)), 1e-9) for line in lines])
+            used, waits = more[row, choice], waits[row] + wait / rates[choice]
+            picks = np.column_stack([picks[row], choice.astype(np.int8)])
         # Of headways that serve equally well, the cheapest come first.
-        expected = reduce(np.add.outer, waits) + 1e-6 * total[0]
-        within = ~self._constraints.budget.broken(np.moveaxis(total, 0, -1)).any(axis=-1)
-        return np.argwhere(within)[np.argsort(expected[within], kind="stable")]
+        return picks[np.argsort(waits + 1e-6 * used[:, 0], kind="stable")]

@@ -96,7 +96,11 @@ def _scored(evaluator: Evaluator, *plans: Plan) -> Scored:
 
 
 def _on_demand(before: Alternative, after: Alternative, demand: Demand) -> Scored:
-    evaluator = Evaluator(replace(before.instance, demand=demand), before.evaluator.model)
+    evaluator = Evaluator(
+        replace(before.instance, demand=demand),
+        before.evaluator.model,
+        threads=before.evaluator.solver.threads,
+    )
     return _scored(evaluator, before.lines, after.lines)
 
 

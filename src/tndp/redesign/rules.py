@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import replace
 
-from tndp.model import Instance, Line
+from tndp.model import Instance, Line, Plan
 from tndp.model.config import DesignSettings
 from tndp.network.changes import route_of
 from tndp.network.rules import comes_back
@@ -36,21 +37,29 @@ def running(line: Line, values: Frequencies) -> Line:
 
 
 def listed(frequency: float) -> float:
-    """The listed frequency that is nearest, by ratio."""
-    return min(FREQUENCIES, key=lambda f: max(f / frequency, frequency / f)) if frequency else FREQUENCIES[0]
+    """The listed frequency that is nearest, by ratio; 0 for 0."""
+    return min(FREQUENCIES, key=lambda f: max(f / frequency, frequency / f)) if frequency else 0.0
 
 
 class Rules:
     """During a search a line bears the name of today's line that it comes from, and a new one has none."""
 
-    def __init__(self, instance: Instance, settings: DesignSettings) -> None:
-        self.today = instance.existing
+    def __init__(
+        self,
+        instance: Instance,
+        settings: DesignSettings,
+        start: Plan,
+        locked: Collection[str] = (),
+        may_rest: bool = False,
+    ) -> None:
+        self.today, self.start, self.may_rest = instance.existing, start, may_rest
         self._named = {line.name: line for line in self.today}
         self._by_route = {route_of(line): line for line in reversed(self.today)}
         self.routes = Counter(map(route_of, self.today))
         self.district = District(instance, settings.feeder, settings.feeder_km) if settings.feeder else None
         self.kept = {
             *settings.keep,
+            *locked,
             *(x.name for x in self.today if self.district and not self.district.holds(x)),
         }
         self._protected = set(settings.protect)
@@ -87,9 +96,11 @@ class Rules:
         """The frequencies at which it may run, lowest first."""
         today = self.original(line)
         own = [frequencies(today)] if today else []
-        if today and line.name in self.kept:
-            return own
+        if line.name in self.kept:
+            return [frequencies(line)]
         most = min(own[0]) if self.is_one_way(line) else math.inf
         least = max(own[0]) if today and line.name in self._protected else 0
-        same = [(f,) * len(line.directions) for f in FREQUENCIES if least <= f <= most]
-        return sorted({*same, *own}, key=lambda values: (mean(values), values))
+        same = [
+            (f,) * len(line.directions) for f in (0.0,) * self.may_rest + FREQUENCIES if least <= f <= most
+        ]
+        return sorted({*same, *own, frequencies(line)}, key=lambda values: (mean(values), values))

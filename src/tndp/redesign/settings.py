@@ -22,6 +22,8 @@ class SearchSettings(Section):
     """Multipliers need some rounds to settle, whatever the effort."""
     headway_rounds: int = Field(80, ge=1)
     """Headways alone have settled by then."""
+    first_round: int = Field(3, ge=1)
+    """Changes of route for each line."""
     growth_rounds: int = Field(15, ge=1)
     """Moves that pay get rarer, so rounds grow once in so many."""
     most_growth: int = Field(4, ge=1)
@@ -40,8 +42,10 @@ class SearchSettings(Section):
     """At first headways gain most, so these rounds try all."""
     against_gradient: float = Field(0.2, ge=0, le=1)
     """The gradient knows no guards, so this share of headway steps goes the other way."""
+    listed_share: float = Field(0.2, gt=0, le=1)
+    """Most of the lines that a round tries to drop, to merge or to restore."""
     carried_share: float = Field(0.125, ge=0)
-    """Good moves that clashed with others are tried again, up to this share of a round."""
+    """Good moves that clashed with others are tried again, up to this many for each line."""
 
     # Which moves are made
     temperature: float = Field(0.003, ge=0)
@@ -50,8 +54,27 @@ class SearchSettings(Section):
     """The same with few lines, which get stuck sooner."""
     cooling_share: float = Field(0.9, gt=0)
     """Share of the effort after which no loss is accepted."""
-    exact_from_round: int = Field(70, ge=0)
-    """By then few moves pay and errors of the estimate would undo them, so each is confirmed."""
+    moves_a_line: int = Field(3, ge=1)
+    """Of the changes to one line's route that may pay, only so many are looked at closely."""
+    failed_from: float = Field(0.015, ge=0)
+    """A move that loses this share, or fails when it is assigned in full, is not tried for a while."""
+    skipped_rounds: int = Field(12, ge=0)
+    """That while, unless its line changes."""
+    minutes_doubt: float = Field(0.15, ge=0)
+    """An estimate may be wrong by all of its overload, and by this share of its minutes in both measures."""
+    trusted_doubt: float = Field(0.02, ge=0)
+    """That is ignored up to this share of the mean line's generalised cost."""
+    exact_from_round: int = Field(40, ge=0)
+    """By then few moves pay and errors would undo them, so doubts are settled on more destinations."""
+    exact_from: float = Field(0.6, ge=0)
+    """A shorter search does so from this share of its effort."""
+    trusted_when_exact: float = Field(0.004, ge=0)
+    """It then ignores only this share."""
+    mix: float = 0.5
+    most_confirmed: int = Field(16, ge=1)
+    """Other doubtful moves are assigned in full, up to this many in a round."""
+    confirming_waves: int = Field(2, ge=1)
+    """So many may be, one after another, on one line."""
     overlap_charge: float = Field(2.0, ge=0)
     """Moves that help the same zones may count the same riders. The later one is charged this for each minute
     that both claim."""
@@ -70,8 +93,8 @@ class SearchSettings(Section):
     zone_caution: float = Field(8, ge=1)
     """Estimates miss riders who walk or ride to a line that is cut. A move that would not pay if its zones
     lost this many times as much is assigned in full."""
-    zone_destinations: int = Field(64, ge=1)
-    """For that, few destinations are enough: a zone that loses its line is further from all of them."""
+    coarse_destinations: int = Field(128, ge=1)
+    """Early on, so many destinations are enough for that: a zone that loses its line is further from all."""
 
     # Overload
     overload_watched_from: float = Field(0.8, ge=0)
@@ -99,19 +122,17 @@ class SearchSettings(Section):
     patience_rounds: int = Field(40, ge=1)
     """After so many infeasible rounds, a worse plan gives way to the best feasible one."""
 
-    # The last step, and cores. Work is in zones × nodes, which the time of an assignment follows.
-    polish_lines: int = Field(4, ge=1)
-    """Lines whose headways are tried together."""
+    # The last step. Work is in zones × nodes, which the time of an assignment follows.
+    polish_headways: int = Field(4, ge=1)
+    """So many are tried together. If no more may change, all their values are."""
+    polish_headways_of_day: int = Field(6, ge=1)
+    """The same bound for a day, in which a period's assignment serves many sets of headways."""
     polish_tries: int = Field(12, ge=1)
-    """Sets of headways tried for them."""
+    """Otherwise, the sets of values tried for them."""
     polish_work: int = Field(10_000_000, ge=0)
     """Work for all those assignments."""
     most_polish: int = Field(1200, ge=0)
     """Most such assignments in a small city."""
-    parallel_work: int = Field(20_000, ge=0)
-    """A smaller city is done before workers have started."""
-    lines_per_worker: int = Field(20, ge=1)
-    """With fewer, a worker's share of a round is not worth sending."""
 
 
 DEFAULT_SEARCH = SearchSettings()

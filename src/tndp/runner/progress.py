@@ -136,5 +136,6 @@ def logged(job: str, log: Path | None = None) -> Iterator[None]:
 
 
 def _report(search: Search, seconds_each: float) -> None:
-    left = timedelta(seconds=round(seconds_each * max(search.max_evaluations - search.evaluations, 0)))
+    seconds = seconds_each * max(search.max_evaluations - search.evaluations, 0)
+    left = timedelta(seconds=round(min(seconds, getattr(search, "seconds_left", seconds))))
     _log.info("%s, %.1f ms each, %s left", search.status(), 1000 * seconds_each, left)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import reduce
 
@@ -9,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tndp.assignment.adjoint import Ridership, Spread, Strategies
+from tndp.assignment.threads import Threads
 from tndp.demand.counts import Agreement, agreement, boardings_by, count_matrix
 from tndp.demand.estimation import Estimator, pool_counts
 from tndp.demand.priors import Ground, Matrix, departures, make_priors, prior_microzones, starting_point
@@ -22,6 +24,7 @@ from tndp.model.instance import Floats
 
 # A fit holds about a dozen whole matrices, of 4 bytes for each pair.
 MOST_ZONES = 6000
+_MOST_THREADED_ZONES = 1500
 _NO_TRIPS = Demand(np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0))
 
 
@@ -44,21 +47,28 @@ def fit_demand(instance: Instance, counts: Counts, config: Config) -> Instance:
     estimator = city.estimator(np.ones(len(counts), bool))
     shares = [each.round(6) for each in estimator.fit(mean_prior, settings.rounds, shares=True)[1:]]
 
-    def fitted(prior: Matrix) -> Matrix:
-        return estimator.fit(Spread(prior, *shares), settings.rounds, shares=False).matrix
+    def fitted(prior: Callable[[], Matrix]) -> Matrix:
+        return estimator.fit(Spread(prior(), *shares), settings.rounds, shares=False).matrix
 
-    demand = _rounded(reduce(np.add, (fitted(make()) for make in priors.seen.values())) / len(priors.seen))
-    unseen = {name: _rounded(fitted(make())) for name, make in priors.unseen.items()}
+    # Each fit holds a few matrices, so those of very many zones are made one at a time.
+    threads = Threads(config.design.cores if len(instance.zones.ids) <= _MOST_THREADED_ZONES else 1)
+    summed: Matrix = reduce(np.add, threads.map(fitted, priors.seen.values()))
+    demand = _rounded(summed / len(priors.seen))
+    unseen = dict(
+        zip(priors.unseen, threads.map(lambda x: _rounded(fitted(x)), priors.unseen.values()), strict=True)
+    )
 
     names, by_route = boardings_by(counts, "route")
     left_out = np.full(len(names), np.nan)
     fold = np.random.default_rng(settings.seed).permutation(len(names)) % max(settings.folds, 1)
-    for number in np.unique(fold).tolist():
+
+    def leave_out(number: int) -> None:
         kept = ~np.isin(counts.route, names[fold == number])
         if fold.any() and ridden[kept].any():
             trial = city.estimator(kept).fit(mean_prior, settings.rounds, shares=True)
             left_out[fold == number] = (by_route @ city.modelled(trial))[fold == number]
 
+    threads.map(leave_out, np.unique(fold).tolist())
     matrix = np.zeros_like(mean_prior.matrix)
     matrix[demand.origin, demand.destination] = demand.trips
     columns = (by_route @ counts.riders, by_route @ city.modelled(Spread(matrix, *shares)), left_out)

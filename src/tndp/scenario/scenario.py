@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from tndp.assignment.threads import Threads
 from tndp.measures.accessibility import Accessibility
 from tndp.measures.evaluator import Evaluator
 from tndp.model import Instance, Line
@@ -25,9 +26,10 @@ class Scenario:
 
     def __init__(self, instance: Instance, config: Config) -> None:
         self.instance, self.config = instance, config
-        self.evaluator = Evaluator(instance, config.model, uncut=True)
-        self._accessibility = Accessibility(instance, config.model)
-        self._spreading = Spreading(instance, config.model)
+        threads = Threads(config.design.cores)
+        self.evaluator = Evaluator(instance, config.model, uncut=True, threads=threads)
+        self._accessibility = Accessibility(instance, config.model, threads)
+        self._spreading = Spreading(instance, config.model, threads)
 
     @cached_property
     def today(self) -> Alternative:

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from tndp.assignment.threads import Threads
 from tndp.demand.microzones import refine
 from tndp.measures.evaluator import Evaluator
 from tndp.model import Instance, Plan
@@ -20,8 +21,8 @@ _SAME_POINTS, _SAME_SHARE = 0.002, 0.1
 class Spreading:
     """Scores any plan on one city, at the cost of one assignment."""
 
-    def __init__(self, instance: Instance, model: ModelSettings) -> None:
-        self._instance, self._model = instance, model
+    def __init__(self, instance: Instance, model: ModelSettings, threads: Threads | None = None) -> None:
+        self._instance, self._model, self._threads = instance, model, threads
 
     @cached_property
     def _refined(self) -> Instance | None:
@@ -41,7 +42,11 @@ class Spreading:
 
     @cached_property
     def _evaluator(self) -> Evaluator | None:
-        return None if self._refined is None or self.too_large else Evaluator(self._refined, self._model)
+        return (
+            None
+            if self._refined is None or self.too_large
+            else Evaluator(self._refined, self._model, threads=self._threads)
+        )
 
     def trip_minutes(self, plan: Plan, fixed: Plan) -> float | None:
         """The mean generalised cost, as on the instance that `tndp refine` writes."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from tndp.measures import estimates
 from tndp.measures.evaluator import Evaluator
+from tndp.measures.moves import Move as LineMove
 from tndp.model import Line, Plan
 from tndp.model.config import ModelSettings
 from tndp.model.instance import Floats
@@ -19,9 +20,7 @@ def estimate(evaluator: Evaluator, plan: Plan, moves: Sequence[Move]) -> Floats:
     model, running = evaluator.model, evaluator.evaluate(plan).lines
     frequency = [line.directions[0].frequency for line in running]
     changes = [
-        estimates.Move(
-            "", tuple(move), tuple(line.with_frequency(frequency[at]) for at, line in move.items())
-        )
+        LineMove("", tuple(move), tuple(line.with_frequency(frequency[at]) for at, line in move.items()))
         for move in moves
     ]
     return np.array(
@@ -29,7 +28,7 @@ def estimate(evaluator: Evaluator, plan: Plan, moves: Sequence[Move]) -> Floats:
             _riders_cost(change, model)
             + _operators_cost(change.move.new, model)
             - _operators_cost([running[at] for at in change.move.gone], model)
-            for change in estimates.Estimator(evaluator, running, changes).estimates
+            for change in estimates.Estimator(evaluator, running).estimates(changes)
         ]
     )
 

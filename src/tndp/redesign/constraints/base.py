@@ -3,17 +3,23 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
+from tndp.assignment.screening import Estimates
 from tndp.errors import TndpError
 from tndp.measures.estimates import Estimate, Outcome
+from tndp.measures.moves import Batch, starts
 from tndp.model import Instance, Line
 from tndp.model.config import DesignSettings
 from tndp.model.instance import Floats
+from tndp.network.edits import laid_end_to_end
 from tndp.redesign.rules import Rules
 from tndp.redesign.settings import SearchSettings
 
@@ -27,7 +33,7 @@ Amounts = float | Sequence[float] | NDArray
 
 
 class Brief(NamedTuple):
-    """What a design is asked for, and where it starts."""
+    """What a design is asked for in one period. All its figures are for an hour."""
 
     instance: Instance
     settings: DesignSettings
@@ -35,13 +41,15 @@ class Brief(NamedTuple):
     rules: Rules
     today: Outcome
     trips: float
+    hours: float = 1.0
+    period: str = ""  # its name, in a day of several
 
     @property
     def lines(self) -> int:
         """How many lines may change; in a city with none, a guess from its buses."""
-        today = self.rules.today
+        start = self.rules.start
         guess = (self.settings.buses or 0) // self.search.buses_per_line
-        return max(len(today) - len(self.rules.kept) if today else guess, 1)
+        return max(len(start) - len(self.rules.kept) if self.rules.today else max(guess, len(start)), 1)
 
     @property
     def minutes(self) -> float:
@@ -58,6 +66,40 @@ class Change(NamedTuple):
     outcome: Outcome  # of the plan before any of this round's moves
     places: NDArray[np.int64]
     departures: NDArray[np.int64]
+
+
+@dataclass
+class Screened:
+    """Many moves on one `plan` as arrays, with what each is estimated to add."""
+
+    plan: Sequence[Line]
+    batch: Batch
+    estimates: Estimates
+    overload: Floats
+    departures: tuple[NDArray, NDArray, NDArray] | None = None  # kept here for all that count them
+
+    def only(self, kept: NDArray[np.bool_]) -> Screened:
+        """The marked moves."""
+        estimates = Estimates(*(each[kept] for each in self.estimates))
+        return Screened(self.plan, self.batch.only(kept), estimates, self.overload[kept])
+
+    def added(self, by_line: Callable[[Batch], Any]) -> Any:
+        """A row for each move, from a measure that has one for each new line of a batch."""
+        new = np.ones(len(self.batch.direction_count), np.int64)
+        coming = csr_array(
+            (new, np.arange(len(new)), starts(self.batch.new_count)), (len(self.overload), len(new))
+        )
+        gone = np.ones(len(self.batch.gone), np.int64), self.batch.gone, starts(self.batch.gone_count)
+        return coming @ by_line(self.batch) - csr_array(gone, (len(self.overload), len(self.plan))) @ by_line(
+            self._lines
+        )
+
+    @cached_property
+    def _lines(self) -> Batch:
+        lines, nothing = laid_end_to_end(self.plan), np.zeros(0, int)
+        frequency = np.array([run.frequency for line in self.plan for run in line.directions], float)
+        sizes = nothing, nothing, nothing, np.diff(lines.first), np.diff(lines.start)
+        return Batch(*sizes, frequency, lines.stops, lines.minutes, lines.km, lines.closed)
 
 
 class Scale(NamedTuple):
@@ -78,8 +120,6 @@ class Constraint(ABC):
     """Whether it reads a move's overload, which takes a second pass to estimate."""
     is_rough: ClassVar[bool] = False
     """Whether what a move adds is so uncertain that a move may break it, at a penalty."""
-    is_guard: ClassVar[bool] = True
-    """False for what the planner asked for, which needs no mention when it holds a design back."""
     gives_way = False
     """Whether it may be broken if no plan can keep it and the others."""
     eased_by_fewer_buses: ClassVar[bool] = False
@@ -102,6 +142,10 @@ class Constraint(ABC):
         """What a move adds to that. By default `used` is taken to be a sum over lines."""
         today = self.brief.today
         return np.subtract(self.used(change.new, today, None), self.used(change.gone, today, None))
+
+    def screened(self, moves: Screened, tally: Any) -> NDArray | csr_array | None:
+        """As `added`, for many moves at once. It only saves time: with None, the moves are judged later."""
+        return None
 
     @abstractmethod
     def scale(self) -> Scale:
@@ -126,6 +170,11 @@ class Constraint(ABC):
     def make(self, change: Change, tally: Any) -> None:
         """Bring `tally` up to date with a move that is made."""
         return None
+
+    @property
+    def hours(self) -> float:
+        """For so long its penalty is paid."""
+        return self.brief.hours
 
     def step(self, over: Floats, broken: NDArray[np.bool_]) -> Floats:
         """The share by which each multiplier rises after a round that ended `over` widths above the aim."""

@@ -4,38 +4,70 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
 from tndp.measures.estimates import Outcome
-from tndp.measures.resources import Resources, resources
+from tndp.measures.resources import Resources, resources, resources_by_line
 from tndp.model import Line
 from tndp.model.config import DesignSettings
 from tndp.model.instance import Floats
 from tndp.network.changes import Route, route_of, routes_added
-from tndp.redesign.constraints.base import Amounts, Change, Constraint, NoDesign, Scale
-from tndp.redesign.rules import frequencies, running
+from tndp.redesign.constraints.base import Amounts, Brief, Change, Constraint, NoDesign, Scale, Screened
+from tndp.redesign.rules import Rules, frequencies, running
 
 
 class Budget(Constraint):
-    """Bus-hours, km and buses."""
+    """The day's bus-hours and km, and each period's buses. Each period's `Budget` adds its share to these."""
 
-    eased_by_fewer_buses, is_guard, weight = True, False, 11
+    eased_by_fewer_buses, weight, hours = True, 11, 1.0
+
+    def __init__(self, day: Sequence[Brief], period: int) -> None:
+        self._day = day
+        self._shares = np.zeros((len(day), 3, 2 + len(day)))
+        for number, brief in enumerate(day):
+            self._shares[number, [0, 1, 2], [0, 1, 2 + number]] = brief.hours, brief.hours, 1
+        self._period, self._today = period, self._total(lambda rules: rules.today)
+        super().__init__(day[period])
+
+    def share(self, amounts: Amounts) -> Floats:
+        """The entries for this period's bus-hours, km and buses, or for each row of them."""
+        return (np.asarray(amounts)[..., None] * self._shares[self._period]).sum(axis=-2)
+
+    def unit_costs(self, marginal: Floats) -> Floats:
+        """What one more bus-hour, km and bus in this period costs for each of its hours."""
+        return (self._shares[self._period] * marginal).sum(axis=1) / self.brief.hours
 
     def limits(self) -> Amounts:
-        return budget_caps(self.settings, resources(self.brief.rules.today))
+        hours, km, buses = budget_caps(
+            self.settings, Resources(self._today[0], self._today[1], int(self._today[2:].max()))
+        )
+        return hours, km, *[buses] * len(self._day)
 
     def used(self, plan: Sequence[Line], outcome: Outcome, tally: None) -> Amounts:
-        return resources(plan)
+        return self.share(resources(plan))
+
+    def screened(self, moves: Screened, tally: None) -> Floats:
+        return self.share(
+            moves.added(
+                lambda x: resources_by_line(x.direction_count, x.call_count, x.frequency, x.minutes, x.km)
+            )
+        )
 
     def scale(self) -> Scale:
         """A width is two lines' share of the free budget, or 2%. The gradient says what a bus is worth."""
-        brief, size = self.brief, np.nan_to_num(self.limit, posinf=1)
-        tied = resources(line for line in brief.rules.today if line.name in brief.rules.kept)
+        size = np.nan_to_num(self.limit, posinf=1)
+        tied = self._total(lambda rules: (line for line in rules.start if line.name in rules.kept))
+        worth = [0.8 * x.hours * max(x.today.saving.sum(), 0.02 * x.minutes) for x in self._day]
         return Scale(
-            width=np.maximum(size - tied, 1e-9) * max(0.02, 2 / max(brief.lines, 2)),
-            first=0.8 * max(brief.today.saving.sum(), 0.02 * brief.minutes) / np.maximum(size, 1e-9),
+            width=np.maximum(size - tied, 1e-9) * max(0.02, 2 / max(self.brief.lines, 2)),
+            first=np.array([sum(worth), sum(worth), *worth]) / np.maximum(size, 1e-9),
+        )
+
+    def _total(self, lines: Callable[[Rules], Iterable[Line]]) -> Floats:
+        return (np.array([resources(lines(x.rules)) for x in self._day])[..., None] * self._shares).sum(
+            axis=(0, 1)
         )
 
     def describe(self, used: Floats) -> str:
@@ -49,9 +81,10 @@ class Budget(Constraint):
 
     def check_reach(self) -> None:
         """Refuse a budget that the lines which must stay pass even at their lowest frequencies."""
-        rules = self.brief.rules
-        least = resources(running(x, rules.choices(x)[0]) for x in rules.today if not rules.may_reroute(x))
-        if overruns := self._overruns(np.array(least)):
+        least = self._total(
+            lambda rules: (running(x, rules.choices(x)[0]) for x in rules.start if not rules.may_reroute(x))
+        )
+        if overruns := self._overruns(least):
             first = (
                 "The lines that must stay (design.keep, keep_stops, protect, frequencies_only, max_changes,"
                 " feeder) need at least:"
@@ -60,20 +93,19 @@ class Budget(Constraint):
 
     def _overruns(self, used: Floats) -> list[str]:
         remedy = "--buses (design.buses)" if self.settings.buses else "--budget (design.budget)"
-        today = resources(self.brief.rules.today)
+        entries = [(0, "bus-hours", 1), (1, "vehicle-km", 1), (2 + int(used[2:].argmax()), "buses", 0)]
+        today = *self._today[:2], self._today[2:].max()
         return [
             f"{used[k]:,.{digits}f} {name}"
-            + (f" ({used[k] / today[k]:.1%} of today's)" if today[k] else "")
+            + (f" ({used[k] / was:.1%} of today's)" if was else "")
             + f", over the {self.limit[k]:,.{digits}f} allowed. Raise {remedy}."
-            for k, (name, digits) in enumerate([("bus-hours", 1), ("vehicle-km", 1), ("buses", 0)])
+            for (k, name, digits), was in zip(entries, today, strict=True)
             if self.broken(used)[k]
         ]
 
 
 class ChangedRoutes(Constraint):
     """Today's routes that are gone, and the routes that are new."""
-
-    is_guard = False
 
     def limits(self) -> Amounts:
         return [np.inf if self.settings.max_changes is None else self.settings.max_changes] * 2
@@ -104,8 +136,6 @@ class ChangedRoutes(Constraint):
 
 class ChangedHeadways(Constraint):
     """The lines on today's stops that run at another frequency."""
-
-    is_guard = False
 
     def limits(self) -> Amounts:
         return np.inf if self.settings.max_headway_changes is None else self.settings.max_headway_changes

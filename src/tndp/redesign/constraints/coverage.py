@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
+from tndp.assignment.arrays import NO_BOARDING
 from tndp.assignment.compiled import inner, kernel
 from tndp.measures.coverage import (
     Needs,
@@ -22,10 +24,19 @@ from tndp.measures.coverage import (
     stop_needs,
 )
 from tndp.measures.estimates import Outcome
+from tndp.measures.moves import Batch, owners, starts
 from tndp.measures.resources import LEAST_LAYOVER_MINUTES
 from tndp.model import Line
 from tndp.model.instance import Floats
-from tndp.redesign.constraints.base import Amounts, Change, Constraint, Scale, Standard, step_on_breach
+from tndp.redesign.constraints.base import (
+    Amounts,
+    Change,
+    Constraint,
+    Scale,
+    Screened,
+    Standard,
+    step_on_breach,
+)
 
 PARTS = 2.0**40
 """Departures are counted in whole parts of a bus an hour, so that taking a move back leaves no rounding."""
@@ -51,6 +62,31 @@ def departures_by_place(plan: Sequence[Line], nodes: int) -> _Counts:
     total = np.zeros(2 * nodes, np.int64)
     np.add.at(total, *departures_added((), plan, nodes))
     return total
+
+
+def _departures_of(moves: Screened, nodes: int) -> tuple[_Counts, _Counts, _Counts]:
+    """As `departures_added`, for many moves laid end to end. A bus that passes twice counts twice here."""
+
+    def by_line(lines: Batch) -> csr_array:
+        served = np.repeat(lines.closed & NO_BOARDING == 0, 2).reshape(-1, 2)
+        served[np.cumsum(lines.call_count) - 1] = True, False
+        parts = (
+            np.repeat(np.round(lines.frequency * PARTS).astype(np.int64), lines.call_count)[:, None] * served
+        )
+        places, start = np.column_stack([lines.stops, nodes + lines.stops]), starts(lines.call_count)
+        return csr_array(
+            (parts.ravel(), places.ravel(), 2 * start[starts(lines.direction_count)]),
+            (len(lines.direction_count), 2 * nodes),
+        )
+
+    if moves.departures is None:
+        added = moves.added(by_line)
+        moves.departures = added.indptr.astype(np.int64), added.indices.astype(np.int64), added.data
+    return moves.departures
+
+
+def _row(change: Change) -> tuple[_Counts, _Counts, _Counts]:
+    return np.array([0, len(change.places)]), change.places, change.departures
 
 
 @lru_cache(maxsize=8192)
@@ -118,10 +154,13 @@ class Coverage(Constraint):
         return tally.lost / _SHARES
 
     def added(self, change: Change, tally: _Tally) -> Amounts:
-        return _shift(*self._demands, *tally, change.places, change.departures, False)
+        return _shift(self._demands, tally, *_row(change), False)[0]
+
+    def screened(self, moves: Screened, tally: _Tally) -> Floats:
+        return _shift(self._demands, tally, *_departures_of(moves, len(tally.departures) // 2), False)
 
     def make(self, change: Change, tally: _Tally) -> None:
-        _shift(*self._demands, *tally, change.places, change.departures, True)
+        _shift(self._demands, tally, *_row(change), True)
 
     @cached_property
     def total(self) -> Floats:
@@ -264,6 +303,12 @@ class StopRoom(Standard):
     def added(self, change: Change, tally: _Counts) -> Amounts:
         return _crowd(self._room, tally, change.places, change.departures) / (2 * PARTS)
 
+    def screened(self, moves: Screened, tally: _Counts) -> Floats:
+        start, places, amounts = _departures_of(moves, len(tally) // 2)
+        over = (tally - self._room)[places]
+        more = ((over + amounts).clip(0) - over.clip(0)) / (2 * PARTS)
+        return np.bincount(owners(np.diff(start)), more, len(start) - 1).astype(float)[:, None]
+
     def make(self, change: Change, tally: _Counts) -> None:
         np.add.at(tally, change.places, change.departures)
 
@@ -293,28 +338,19 @@ def _crowd(room: _Counts, service: _Counts, places: _Counts, amounts: _Counts) -
 
 @kernel
 def _shift(
-    start: _Counts,
-    need: _Counts,
-    least: _Counts,
-    way: _Counts,
-    weight: _Counts,
-    service: _Counts,
-    serving: _Counts,
-    lost: _Counts,
-    places: _Counts,
-    amounts: _Counts,
-    keep: bool,
-) -> tuple[float, float]:
-    """The needs that a move loses, by way of counting. Unless `keep`, the tally is left as it was."""
-    wanted, tally, before = (
-        _Demands(start, need, least, way, weight),
-        _Tally(service, serving, lost),
-        (lost[0], lost[1]),
-    )
-    _add(wanted, tally, places, amounts, 1)
-    more = (lost[0] - before[0]) / _SHARES, (lost[1] - before[1]) / _SHARES
-    if not keep:
-        _add(wanted, tally, places, amounts, -1)
+    wanted: _Demands, tally: _Tally, start: _Counts, places: _Counts, amounts: _Counts, keep: bool
+) -> Floats:
+    """The needs that each move loses, by way of counting. Unless `keep`, the tally is left as it was."""
+    more = np.empty((len(start) - 1, 2))
+    for move in range(len(more)):
+        first, end, before = start[move], start[move + 1], (tally.lost[0], tally.lost[1])
+        _add(wanted, tally, places[first:end], amounts[first:end], 1)
+        more[move, 0], more[move, 1] = (
+            (tally.lost[0] - before[0]) / _SHARES,
+            (tally.lost[1] - before[1]) / _SHARES,
+        )
+        if not keep:
+            _add(wanted, tally, places[first:end], amounts[first:end], -1)
     return more
 
 

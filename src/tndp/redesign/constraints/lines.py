@@ -17,6 +17,7 @@ from tndp.model.instance import Floats
 from tndp.network.sketch.places import Gazetteer
 from tndp.network.sketch.request import EditError
 from tndp.redesign.constraints.base import Amounts, Brief, Scale, Standard
+from tndp.redesign.periods import runs
 from tndp.redesign.rules import HEADWAYS, frequencies
 
 
@@ -36,7 +37,9 @@ class LineStandard(Standard):
         )
 
     def allows(self, line: Line) -> bool:
-        return all(map(self.allows_direction, line.directions)) or not self.brief.rules.is_changed(line)
+        return all(map(self.allows_direction, line.directions)) or not (
+            runs(line) and self.brief.rules.is_changed(line)
+        )
 
     def allows_direction(self, run: Direction) -> bool:
         """Of a changed line."""
@@ -104,7 +107,10 @@ class RunningTime(LineStandard):
     key = "running_minutes"
 
     def usual(self) -> float:
-        return max(60, np.percentile([run.duration for run in self.todays_runs] or [0], 90, method="lower"))
+        return max(
+            60,
+            np.percentile([x.duration for x in self.todays_runs if x.frequency] or [0], 90, method="lower"),
+        )
 
     def allows_direction(self, run: Direction) -> bool:
         return run.duration <= self.value
@@ -153,6 +159,8 @@ class Headways(LineStandard):
 
     def allows(self, line: Line) -> bool:
         rules = self.brief.rules
+        if rules.may_rest and not runs(line):
+            return True
         if rules.is_changed(line):
             return min(frequencies(line)) * self.value >= 60
         today = rules.original(line) or rules.as_today(line)

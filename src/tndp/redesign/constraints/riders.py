@@ -7,13 +7,22 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
 from tndp.measures.estimates import Outcome
 from tndp.measures.resources import Resources, resources
 from tndp.model import Line
 from tndp.model.config import DesignSettings
 from tndp.model.instance import Floats
-from tndp.redesign.constraints.base import Amounts, Change, Constraint, Scale, Standard, step_on_breach
+from tndp.redesign.constraints.base import (
+    Amounts,
+    Change,
+    Constraint,
+    Scale,
+    Screened,
+    Standard,
+    step_on_breach,
+)
 from tndp.redesign.rules import frequencies, mean
 
 
@@ -31,6 +40,9 @@ class Unsatisfied(Constraint):
 
     def added(self, change: Change, tally: None) -> Amounts:
         return change.estimate.unsatisfied
+
+    def screened(self, moves: Screened, tally: None) -> Floats:
+        return moves.estimates.unsatisfied[:, None]
 
     def scale(self) -> Scale:
         """One more is first charged as much as the mean trip costs."""
@@ -60,6 +72,9 @@ class Overload(Constraint):
 
     def added(self, change: Change, tally: None) -> Amounts:
         return change.estimate.overload
+
+    def screened(self, moves: Screened, tally: None) -> Floats:
+        return moves.overload[:, None]
 
     def scale(self) -> Scale:
         return Scale(width=2 * self.limit + 0.01 * self.brief.trips + 1e-9, first=1.2, margin=0.01)
@@ -91,6 +106,9 @@ class WorstZone(Constraint):
 
     def added(self, change: Change, tally: None) -> Amounts:
         return change.estimate.by_zone
+
+    def screened(self, moves: Screened, tally: None) -> csr_array:
+        return moves.estimates.by_zone
 
     def scale(self) -> Scale:
         """A small zone's minutes weigh more, or no move would notice it."""
@@ -132,10 +150,15 @@ class Load(Standard):
         return 1e-5
 
     def used(self, plan: Sequence[Line], outcome: Outcome, tally: None) -> Amounts:
-        return float(np.maximum(outcome.fullness - self.value, 0).sum())
+        return self._excess(outcome.fullness)
+
+    def _excess(self, fullness: Floats) -> float:
+        return float(np.maximum(fullness - self.value, 0).sum())
 
     def added(self, change: Change, tally: None) -> Amounts:
-        """A new line is taken to carry the riders of the one that it replaces."""
+        """Unless it was assigned in full, a new line is taken to carry the riders of the one it replaces."""
+        if change.estimate.fullness is not None:
+            return self._excess(change.estimate.fullness) - self._excess(change.outcome.fullness)
         if not (change.gone and change.new):
             return 0.0
         fullness = [change.outcome.fullness.item(at) for at in change.estimate.move.gone]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tndp.measures.estimates import Outcome
-from tndp.model import Line
+from tndp.model import Plan
 from tndp.model.instance import Floats
 from tndp.redesign.constraints.base import Amounts, Brief, Constraint, NoDesign, exceeds
 from tndp.redesign.constraints.budget import Budget, ChangedHeadways, ChangedRoutes
@@ -38,33 +39,47 @@ CONSTRAINTS: list[type[Constraint]] = [
 
 
 class Constraints:
-    """Those that are on. `parts` pairs each with its entries in `limit`, and in any array like it."""
+    """Those that are on, each paired with its entries in `limit` and in any array like it.
 
-    def __init__(self, brief: Brief) -> None:
-        self.brief, self.budget = brief, Budget(brief)
-        on = [self.budget, *(x for kind in CONSTRAINTS if np.isfinite((x := kind(brief)).limit).any())]
-        ends = np.cumsum([len(each.limit) for each in on]).tolist()
-        self.parts = [(each, slice(end - len(each.limit), end)) for each, end in zip(on, ends, strict=True)]
-        self.limit = np.concatenate([each.limit for each in on])
+    `by_period` starts with each period's share of the one budget. `parts` has every entry once.
+    """
+
+    def __init__(self, briefs: Sequence[Brief]) -> None:
+        self.briefs, self.budgets = briefs, [Budget(briefs, period) for period in range(len(briefs))]
+        end = len(self.budgets[0].limit)
+        self.by_period: list[list[tuple[Constraint, slice]]] = [[(x, slice(0, end))] for x in self.budgets]
+        for brief, own in zip(briefs, self.by_period, strict=True):
+            for each in (kind(brief) for kind in CONSTRAINTS):
+                if np.isfinite(each.limit).any():
+                    own.append((each, slice(end, end := end + len(each.limit))))
+        self.parts = [self.by_period[0][0], *(part for own in self.by_period for part in own[1:])]
+        self.limit = np.concatenate([each.limit for each, _ in self.parts])
         self.firm = self.by_entry(lambda each: not each.gives_way)
 
     def by_entry(self, value: Callable[[Constraint], Amounts]) -> NDArray:
         """A value of each constraint, for each of its entries."""
         return np.concatenate([np.broadcast_to(value(each), len(each.limit)) for each, _ in self.parts])
 
-    def of_budget(self, values: Floats) -> Floats:
-        """The entries for bus-hours, km and buses."""
-        return values[self.parts[0][1]]
+    def unit_costs(self, marginal: Floats) -> Floats:
+        """By period: the `marginal` penalty on a bus-hour, a km and a bus."""
+        return np.array([each.unit_costs(marginal[self.parts[0][1]]) for each in self.budgets])
 
-    def tallies(self, plan: Sequence[Line]) -> list[Any]:
-        """Each constraint's."""
-        return [each.tally(plan) for each, _ in self.parts]
+    def tallies(self, plans: Sequence[Plan]) -> list[list[Any]]:
+        """Each constraint's, by period."""
+        return [
+            [each.tally(plan) for each, _ in own] for plan, own in zip(plans, self.by_period, strict=True)
+        ]
 
-    def used(self, plan: Sequence[Line], outcome: Outcome, tallies: list[Any] | None = None) -> Floats:
-        """What a plan uses of each limit."""
+    def used(
+        self, plans: Sequence[Plan], outcomes: Sequence[Outcome], tallies: list[list[Any]] | None = None
+    ) -> Floats:
+        """What the plans of all periods use of each limit."""
         used = np.zeros(len(self.limit))
-        for (each, entries), tally in zip(self.parts, tallies or self.tallies(plan), strict=True):
-            used[entries] = each.used(plan, outcome, tally)
+        for plan, outcome, own, counts in zip(
+            plans, outcomes, self.by_period, tallies or self.tallies(plans), strict=True
+        ):
+            for (each, entries), tally in zip(own, counts, strict=True):
+                used[entries] += each.used(plan, outcome, tally)
         return used
 
     def broken(self, used: Floats, given_way: bool = False) -> NDArray[np.bool_]:
@@ -78,22 +93,21 @@ class Constraints:
 
     def check_reach(self) -> None:
         """Refuse a budget that no plan can keep, before any search."""
-        self.budget.check_reach()
-        for each in self.binding(given_way=True):
-            if self.budget.broken(least := np.array([1, 0, 1]) * each.least_bus_hours()).any():
-                raise NoDesign(
-                    "Keeping today's stops served needs at least:\n "
-                    f" {self.budget.describe(np.append(least[:2], np.ceil(least[2])))}"
-                )
+        self.budgets[0].check_reach()
+        for period, budget in enumerate(self.budgets):
+            hours = max(each.least_bus_hours() for each in self.binding(True, period))
+            if budget.broken(least := budget.share([hours, 0, math.ceil(hours)])).any():
+                raise NoDesign(f"Keeping today's stops served needs at least:\n  {budget.describe(least)}")
 
-    def binding(self, given_way: bool) -> list[Constraint]:
+    def binding(self, given_way: bool, period: int = 0) -> list[Constraint]:
         """Those that a plan must keep: all, or only the firm ones once the others have given way."""
-        return [each for each, _ in self.parts if not (given_way and each.gives_way)]
+        return [each for each, _ in self.by_period[period] if not (given_way and each.gives_way)]
 
     def describe(self, used: Floats) -> list[str]:
         """The message of each firm constraint that is broken."""
         return [
-            each.describe(used[entries])
+            f"{each.brief.period}: " * (bool(each.brief.period) and each not in self.budgets)
+            + each.describe(used[entries])
             for each, entries in self.parts
             if not each.gives_way and each.broken(used[entries]).any()
         ]
