@@ -216,6 +216,25 @@ def test_stations_shapes_closed_stops_and_ids_that_two_feeds_share(tmp_path):
     assert service(city, [*plan.lines, *plan.instance.fixed_lines]) == service(city, city.lines)
 
 
+def test_a_line_whose_stops_lie_beside_the_nodes_takes_no_other_way(tmp_path):
+    shape = (degrees(*xy) for xy in ((-0.09, 0), (0.5, 0.3), (1.09, 0)))
+    files = tables(
+        *(f"A 7:{at}0, B 7:{at}4" for at in range(5)),
+        "a 7:00, b 7:05",
+        stops=stops({"A": (0, 0), "a": (-0.09, 0), "B": (1, 0), "b": (1.09, 0)}),
+        routes=ROUTES,
+        trips="trip_id,route_id,service_id,shape_id\n"
+        + "".join(f"t{at},{route},week,s\n" for at, route in enumerate("rrrrrq")),
+        shapes="shape_id,shape_pt_lon,shape_pt_lat,shape_pt_sequence\n"
+        + "".join(f"s,{lon},{lat},{at}\n" for at, (lon, lat) in enumerate(shape)),
+    )
+    city, _ = imported(write_feed(tmp_path / "feed.zip", files))
+    (line,) = (line for line in city.lines if line.name == "2")
+    tndp.export(city, [line], gtfs=(path := tmp_path / "plan.zip"), timetable=True)
+    assert set(starts(path)) == {"a,b"}
+    assert read_plan(path, city).lines[0].vehicle_km == pytest.approx(line.vehicle_km, rel=1e-3)
+
+
 def test_an_instance_keeps_its_frequencies_by_default_and_needs_no_source(town, tmp_path):
     city = replace(town.instances[0], source=Source())
     tndp.export(city, gtfs=tmp_path / "hour.zip")

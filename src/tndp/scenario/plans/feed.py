@@ -41,7 +41,7 @@ def read_feed(
     left_out = timetable.trips.left_out[timetable.trips.today & timetable.trips.left_out.ne("")]
     notes += [f"{n:,} of that day's trips are left out: {why}." for why, n in left_out.value_counts().items()]
     lines, kept = succeed_today(lines, instance, timetable, span, notes)
-    city, lines = measure(city, lines, kept, courses, timetable.feed.is_export, notes)
+    city, lines = measure(city, lines, kept, courses, timetable, notes)
     return city, (*lines, *kept), [*notes, *summary.warnings]
 
 

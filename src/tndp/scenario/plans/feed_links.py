@@ -13,6 +13,8 @@ import pandas as pd
 from tndp.errors import some
 from tndp.io.gtfs.links import bus_links
 from tndp.io.gtfs.shapes import km_along
+from tndp.io.gtfs.timetable import Timetable
+from tndp.io.gtfs.trips import LINE
 from tndp.model import Instance, Line, Links
 from tndp.network.geometry.polylines import polyline
 from tndp.scenario.plans.feed_stops import appended
@@ -28,7 +30,7 @@ def measure(
     lines: Sequence[Line],
     kept: Sequence[Line],
     courses: pd.DataFrame,
-    exported: bool,
+    timetable: Timetable,
     notes: list[str],
 ) -> tuple[Instance, list[Line]]:
     """The city with the links and bends that `lines` add, and those lines with their km.
@@ -36,7 +38,7 @@ def measure(
     `courses` are the feed's, by the city's nodes. `kept` are today's lines that run beside them.
     """
     links = city.links
-    other_ways = _other_ways(city, lines, kept, courses, exported, notes)
+    other_ways = _other_ways(city, lines, kept, courses, timetable, notes)
     bends = {hop: points for hop, points in courses.bends.items() if hop not in links.index and len(points)}
     bends |= {**city.bends, **{hop: courses.bends[hop] for hop in other_ways}}
     hops = bus_links(lines)
@@ -73,11 +75,17 @@ def _other_ways(
     lines: Sequence[Line],
     kept: Sequence[Line],
     courses: pd.DataFrame,
-    exported: bool,
+    timetable: Timetable,
     notes: list[str],
 ) -> dict[Hop, float]:
     """The km of the links on which the feed's buses go another way than today's."""
-    links, found = city.links, {}
+    links, found, exported = city.links, {}, timetable.feed.is_export
+    # An exported timetable draws a link by way of the stops that it calls at, on either side of each node.
+    aside = np.zeros(len(city.nodes.ids))
+    if timetable.trips[LINE].ne("").any():
+        for stop in city.merged_stops:
+            km = math.dist(city.nodes.to_km(np.array(stop.coordinates)), city.nodes.xy[stop.node])
+            aside[stop.node] = max(aside[stop.node], km)
     # A link that another operator's buses use too is as long as the mean way of all.
     for hop in (_hops(lines) - _hops(kept)) & links.index.keys() & set(courses.index[~courses.fixed]):
         km, today = float(courses.km[hop]), [links.km.item(links.index[hop])]
@@ -86,7 +94,8 @@ def _other_ways(
             placed = city.nodes.geographic
             points = polyline(city, hop)
             today.append(km_along(points)[-1] if placed else np.hypot(*np.diff(points, axis=0).T).sum())
-        if all(abs(km - length) > _NOISE_KM + _NOISE_SHARE * length for length in today):
+        noise = _NOISE_KM + 2 * aside[list(hop)].sum()
+        if all(abs(km - length) > noise + _NOISE_SHARE * length for length in today):
             found[hop] = km
     # Where today's way is unknown, a shape is no evidence of a change.
     shaped = {(part.line, part.direction) for part in city.line_routes if part.shaped}

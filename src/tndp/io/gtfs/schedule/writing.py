@@ -34,6 +34,7 @@ from tndp.model import Instance, Line
 from tndp.model.day import Day
 from tndp.model.instance import Floats, flat_map
 from tndp.model.source import joined
+from tndp.network.geometry.distance import km_between
 from tndp.network.geometry.polylines import place_in_order, polyline
 
 _SERVICE = "plan"
@@ -148,7 +149,9 @@ def _shape(
     steps = (len(instance.bends.get(pair, ())) + 1 for pair in pairwise(nodes))
     corners, along = list(accumulate(steps, initial=0)), km_along(path)
     placed = place_in_order(flat_map(stops, path[0]), flat_map(path, path[0]), along, _REACH_KM)
-    placed = np.maximum.accumulate(np.where(np.isnan(placed), along[corners][node], placed))
+    # A course may pass a stop twice. The pass that counts is the one by its node.
+    own, aside = along[corners][node], km_between(stops, path[corners][node])
+    placed = np.maximum.accumulate(np.where(np.isnan(placed), own, placed.clip(own - aside, own + aside)))
     bends = np.setdiff1d(np.flatnonzero((along > placed[0]) & (along < placed[-1])), corners)
     order = np.argsort(np.append(placed, along[bends]), kind="stable")
     return np.vstack([stops, path[bends]])[order], np.flatnonzero(order < len(stops)).tolist()
