@@ -11,23 +11,18 @@ from tndp.model.config import Config
 
 _HEAD = """# Config reference
 
-A config is a YAML file with only the keys it changes. An unknown key or a value out of range is refused,
-with its row. Times are minutes, frequencies are per hour, and costs share one unit of money.
+A config is a YAML file with only the keys it changes. Times are minutes, frequencies are per hour,
+and costs share one unit of money.
 
 ```yaml
-name: my-city
-lines: [60, 80]
-algorithms: [annealing]
 city: {source: folder, path: my-city}
 model:
   max_frequency: 20
 search:
   keep_lines: [64, H]
-  max_fleet: 900
 ```
 
-The defaults below are the library's. The [workflow](workflow.md) starts from `config/config.yaml`, which
-changes a few. This page is written by `make manual`.
+The [workflow](workflow.md) changes a few defaults, in `config/config.yaml`. `make manual` writes this page.
 """
 
 

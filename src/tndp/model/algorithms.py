@@ -10,20 +10,18 @@ from tndp.model.section import Section
 
 
 class PsoSettings(Section):
-    """The start values of the paper's three crossover rates, and how two of its passages are read."""
+    """The start values of the three crossover rates, and [two readings](study.md#two-readings-of-pso)."""
 
     cr1: float = Field(0.55, ge=0, le=1, description="Pull towards the particle's own best.")
     cr2: float = Field(0.65, ge=0, le=1, description="Pull towards the swarm's best.")
     cr3: float = Field(0.53, ge=0, le=1, description="Pull towards a random route.")
     cr3_draw: Literal["position", "particle"] = Field(
         "position",
-        description="Draw CR3 for each `position`, as the paper's formula does, or for a whole `particle`, "
-        "as its text says.",
+        description="Draw CR3 for each `position`, or for a whole `particle`.",
     )
     stall: Literal["best", "window"] = Field(
         "best",
-        description="A rate moves if the swarm's `best` has not fallen for a window of iterations, "
-        "or if the minimum of that `window` is no lower than that of the one before.",
+        description="Judge progress by the swarm's `best`, or by each `window`'s minimum.",
     )
 
 
@@ -37,7 +35,7 @@ class GaSettings(Section):
 
 
 class AnnealingSettings(Section):
-    """Simulated annealing. Its temperature is set from the instance."""
+    """Simulated annealing."""
 
     evaluations: int = Field(5000, ge=1, description="Plans that a run may submit.")
     batch: int = Field(2, ge=1, description="Moves tried at once; more workers than this stay idle.")
@@ -54,9 +52,7 @@ class AntSettings(Section):
     ranks: int = Field(
         6, ge=1, description="Plans that lay pheromone: the best so far, and the iteration's best."
     )
-    exploration: float = Field(
-        1, gt=0, description="About how many routes an ant still takes off the trail once the colony agrees."
-    )
+    exploration: float = Field(1, gt=0, description="Routes that an ant takes off an agreed trail.")
 
 
 SECTIONS: dict[str, type[Section]] = {

@@ -145,7 +145,7 @@ class RouteSettings(_Section):
 
 
 class StudySearchSettings(_Section):
-    """The budget of the searches that have a population, and what every plan must keep."""
+    """The study's effort and [constraints](method.md#constraints-on-a-search)."""
 
     population: int = Field(50, ge=2, description="Particles of PSO, individuals of the GA, or ants.")
     iterations: int = Field(100, ge=1, description="Their iterations; raising it continues a run.")
@@ -156,12 +156,12 @@ class StudySearchSettings(_Section):
     start_from_existing: bool = Field(False, description="Start from the busiest existing lines.")
     microzones: bool = Field(
         False,
-        description="Score the study's plans at the city's microzones, which is slower. Designs always do.",
+        description="Score plans at microzones, as designs do. It is slower.",
     )
 
 
 class ComparisonSettings(_Section):
-    """The comparison of two networks, and its page."""
+    """Comparing two networks."""
 
     elasticity: float = Field(
         -1.0,
@@ -172,13 +172,13 @@ class ComparisonSettings(_Section):
     base_map: str = Field(
         "https://tile.openstreetmap.org/{z}/{x}/{y}.png",
         pattern=r"^https?://.*\{z\}",
-        description="Tiles of the base map, fetched only when a reader turns it on.",
+        description="Tiles of the base map.",
     )
     base_map_credit: str = Field("© OpenStreetMap contributors", description="Shown with the base map.")
 
 
 class FitSettings(_Section):
-    """Fitting demand to counts, for `tndp calibrate`. See [calibration](calibration.md)."""
+    """[Fitting demand to counts](calibration.md)."""
 
     start: Literal["auto", "matrix", "people", "counts"] = Field(
         "auto",
@@ -230,7 +230,7 @@ else:
 
 
 class DesignSettings(_Section):
-    """The planner's question, for `tndp design`. `false` turns a guard off. See [designing](design.md)."""
+    """For [`tndp design`](design.md). `false` turns a guard off."""
 
     budget: Share = Field(
         1.0,
@@ -251,9 +251,7 @@ class DesignSettings(_Section):
         (), description="Today's lines that keep their stops, and run at least as often."
     )
     keep_stops: tuple[str, ...] = Field((), description="Today's lines whose headway alone may change.")
-    feeder: str | None = Field(
-        None, description="A station's id or name: redesign only the lines around it, as its feeders."
-    )
+    feeder: str | None = Field(None, description="A station's id or name: redesign only its feeders.")
     feeder_km: float = Field(3, gt=0, description="With `feeder`: the district's radius.")
     seed: int = Field(1, ge=0, description="Seed of the search.")
     cores: int | None = Field(
@@ -397,20 +395,20 @@ class Config(_AlgorithmSections):
     alternatives: dict[_FolderName, DesignSettings] | None = Field(
         None,
         description=(
-            "If set, the workflow makes [these designs](design.md#alternatives) in place of the one: "
+            "The workflow makes [these designs](design.md#alternatives) in place of the one: "
             "each has a name, and the keys of `design` that it changes."
         ),
     )
     study: bool = Field(True, description="Whether the workflow runs the paper's searches beside the design.")
     benchmarks: BenchmarkSettings | None = Field(
-        None, description="If set, run the literature's [benchmark](benchmarks.md) and no city."
+        None, description="Run the literature's [benchmark](benchmarks.md) and no city."
     )
     calibrations: Calibrations | None = Field(
-        None, description="If set, only [fit settings](data.md#calibration) to the existing network."
+        None, description="Only [fit settings](data.md#calibration) to the existing network."
     )
     sensitivity: Sensitivity | None = Field(
         None,
-        description="If set, run PSO and the GA in [variants](study.md#sensitivity), in place of the study.",
+        description="Run PSO and the GA in [variants](study.md#sensitivity), in place of the study.",
     )
 
     @field_validator("alternatives")
