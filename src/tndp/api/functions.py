@@ -24,6 +24,7 @@ from tndp.study.solve import Result, find_plan
 if TYPE_CHECKING:
     from tndp.redesign.result import Design
     from tndp.scenario.comparison import Comparison
+    from tndp.scenario.sources import Source
 
 City = TypeVar("City", Instance, Day)
 
@@ -154,10 +155,10 @@ def calibrate(
 
 
 def compare(
-    instance: Instance,
-    plan: Sequence[Line] | str | Path,
+    instance: Instance | Day,
+    plan: Source,
     *,
-    against: Sequence[Line] | str | Path | None = None,
+    against: Source | None = None,
     config: Config | None = None,
     crowding: bool = False,
     date: str | None = None,
@@ -168,8 +169,9 @@ def compare(
     """Show who gains and who loses from a plan. Both networks run at their own frequencies.
 
     Args:
-        instance: The city, from `load_instance`.
+        instance: The city, from `load_instance`, or a day of it, from `load_day`.
         plan: The network after: lines, or the path of a lines.csv, a table of edits or a GTFS feed.
+            For a day, the lines of each period, or the folder that holds theirs.
         against: The network before, in any of those forms; today's if None.
         config: Its `model` and `comparison` apply. None means the defaults.
         crowding: Also assign both with effective frequencies, so that full buses make riders wait.
@@ -180,20 +182,21 @@ def compare(
 
     Returns:
         A comparison: the figures `before` and `after`, and the tables `zones`, `stops` and `lines`.
+        A day's is for its mean hour, and also has each of its `periods`, and the totals of a `year`.
 
     Raises:
         TndpError: A plan cannot be read, or a file in `out` would be lost.
     """
     # Here, so that the other functions do not wait for the readers of feeds and the writers of pages.
     from tndp.io.outputs import Outputs
-    from tndp.report.comparison.outputs import FILES, write_comparison
+    from tndp.report.comparison.outputs import comparison_files, write_comparison
     from tndp.scenario.sources import compare_sources
 
-    config = config or Config()
+    config, day = config or Config(), as_day(instance)
     inputs = [Path(source) for source in (plan, against) if isinstance(source, str | Path)]
     with Outputs("compare", inputs, force=force) as outputs:
-        folder = None if out is None else outputs.folder(Path(out), FILES)
-        found = compare_sources(instance, plan, against, config, crowding=crowding, date=date, window=window)
+        folder = None if out is None else outputs.folder(Path(out), comparison_files(day))
+        found = compare_sources(day, plan, against, config, crowding=crowding, date=date, window=window)
         if folder:
             with folder.writing() as scratch:
                 write_comparison(found, scratch)

@@ -9,17 +9,33 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from tndp.model import Instance, Plan
+    from tndp.model.day import Day
 
 
 def read_city(folder: Path) -> Instance:
     """With the warnings of `tndp check` on units and positions, since these make every result wrong."""
-    from tndp.cities.checks.suspects import wrong_units
     from tndp.io.native.instance import read_instance
 
     city = read_instance(folder)
+    _warn_of_units(city, folder)
+    return city
+
+
+def read_city_day(folder: Path) -> Day:
+    """The same for a day, or an instance as one."""
+    from tndp.io.native.day import read_day
+
+    day = read_day(folder)
+    for period, city in zip(day.periods, day.instances, strict=True):
+        _warn_of_units(city, folder / period.name)
+    return day
+
+
+def _warn_of_units(city: Instance, folder: Path) -> None:
+    from tndp.cities.checks.suspects import wrong_units
+
     for fault in wrong_units(city):
         print(f"warning: {replace(fault, file=folder / fault.file)}", file=sys.stderr)
-    return city
 
 
 def with_plan(

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tndp.cli.city import read_city
+from tndp.cli.city import read_city_day
 from tndp.cli.options import FeedDate, FeedWindow, Force
 from tndp.errors import TndpError
 
@@ -20,8 +20,11 @@ if TYPE_CHECKING:
 
 
 def compare(
-    instance: Annotated[Path, typer.Argument(help="The instance folder.")],
-    plan: Annotated[Path, typer.Argument(help="A lines.csv, a table of edits to today, or a GTFS feed.")],
+    instance: Annotated[Path, typer.Argument(help="The folder of an instance or a day.")],
+    plan: Annotated[
+        Path,
+        typer.Argument(help="A lines.csv or a design's folder, a table of edits to today, or a GTFS feed."),
+    ],
     out: Annotated[Path, typer.Option("--out", "-o", help="The folder for the page and the tables.")],
     against: Annotated[
         Path | None, typer.Option(metavar="PLAN", help="Compare with this plan, not with today.")
@@ -42,14 +45,14 @@ def compare(
     import tndp
     from tndp.io.geopackage import check_closed, layers_digest, write_geopackage
     from tndp.io.outputs import Outputs
-    from tndp.report.comparison.outputs import FILES, TABLES, layers, write_comparison
+    from tndp.report.comparison.outputs import TABLES, comparison_files, layers, write_comparison
     from tndp.scenario.summary import summarise
 
     if geopackage and (geopackage.suffix.lower() != ".gpkg" or geopackage.is_dir()):
         raise TndpError(f"--geopackage needs a file whose name ends in .gpkg, not {geopackage}.")
-    settings, city = tndp.load_config(config), read_city(instance)
+    settings, city = tndp.load_config(config), read_city_day(instance)
     with Outputs("compare", [instance, plan, against, config], force=force) as outputs:
-        folder = outputs.folder(out, FILES)
+        folder = outputs.folder(out, comparison_files(city))
         if geopackage:
             check_closed(geopackage)
             package = outputs.file(geopackage, partial(layers_digest, TABLES))

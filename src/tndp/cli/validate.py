@@ -12,7 +12,7 @@ from tndp.cli.options import CountsHours, Force
 
 
 def validate(
-    instance: Annotated[Path, typer.Argument(help="The instance folder.")],
+    instance: Annotated[Path, typer.Argument(help="The folder of an instance or a day.")],
     counts: Annotated[Path, typer.Option(help="Counted riders: CSV, xlsx or a GTFS-ride feed.")],
     lines: Annotated[
         Path | None,
@@ -30,14 +30,16 @@ def validate(
 ) -> None:
     """Set modelled boardings against counted ones, by route and by stop."""
     import tndp
+    from tndp.io.native.day import in_periods, read_day
     from tndp.io.outputs import Outputs
     from tndp.report.validation.outputs import FILES, PAGE, write_validation
     from tndp.report.validation.sentences import as_text
     from tndp.scenario.validation import validate_files
 
-    settings, city = tndp.load_config(config), tndp.load_instance(instance)
+    settings, city = tndp.load_config(config), read_day(instance)
     with Outputs("validate", [instance, counts, lines, config], force=force) as outputs:
-        folder = outputs.folder(out, FILES) if out else None
+        names = list(dict.fromkeys([*FILES, *in_periods(city.periods, FILES)]))
+        folder = outputs.folder(out, names) if out else None
         found = validate_files(city, counts, lines, settings, hours or ())
         if folder:
             with folder.writing() as scratch:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from tndp.model.instance import Instance
-from tndp.model.lines import Line, Plan, distinct_names, route_name
+from tndp.model.lines import Line, Plan, distinct_names, route_name, route_of
 
 DAYS_A_YEAR = 255
 
@@ -53,11 +53,6 @@ def as_day(city: Instance | Day) -> Day:
     return city if isinstance(city, Day) else Day((Period("", city.window, 1.0),), (city,))
 
 
-def course(line: Line) -> tuple[tuple[int, ...], ...]:
-    """The stops of its directions: what a line keeps from period to period."""
-    return tuple(sorted(direction.stops for direction in line.directions))
-
-
 def clashing_names(plans: Sequence[Sequence[Line]]) -> dict[str, tuple[int, int]]:
     """The names that mean other stops in one period than in another, with two such periods."""
     first: dict[str, tuple[int, Line]] = {}
@@ -65,7 +60,7 @@ def clashing_names(plans: Sequence[Sequence[Line]]) -> dict[str, tuple[int, int]
     for period, plan in enumerate(plans):
         for line in plan:
             earlier, other = first.setdefault(line.name, (period, line))
-            if course(other) != course(line):
+            if route_of(other) != route_of(line):
                 clashes.setdefault(line.name, (earlier, period))
     return clashes
 
@@ -81,7 +76,7 @@ def named_for_the_day(plans: Sequence[Sequence[Line]], hours: Sequence[float]) -
         keys.append([])
         for line in plan:
             # Two lines of a period may differ only in the stops that are closed.
-            seen[same := (route_name(line.name), line.mode, course(line))] += 1
+            seen[same := (route_name(line.name), line.mode, route_of(line))] += 1
             keys[-1].append((*same, seen[same]))
     rank: dict[tuple, tuple[bool, float]] = {}
     for plan, own, length in zip(plans, keys, hours, strict=True):
@@ -95,6 +90,11 @@ def named_for_the_day(plans: Sequence[Sequence[Line]], hours: Sequence[float]) -
         tuple(replace(line, name=names[key]) for line, key in zip(plan, own, strict=True))
         for plan, own in zip(plans, keys, strict=True)
     )
+
+
+def with_one_name_each(plans: Sequence[Sequence[Line]], hours: Sequence[float]) -> DayPlan:
+    """The plans as they are, unless a name means other stops in one of them."""
+    return named_for_the_day(plans, hours) if clashing_names(plans) else tuple(map(tuple, plans))
 
 
 def with_shared_names(day: Day) -> Day:

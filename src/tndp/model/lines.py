@@ -86,6 +86,14 @@ Plan = tuple[Line, ...]
 """The bus lines of a network. The instance's fixed lines run beside them."""
 
 
+Route = tuple[tuple[int, ...], ...]
+
+
+def route_of(line: Line) -> Route:
+    """The stops of each direction: equal for lines that differ only in name, times or headway."""
+    return tuple(sorted(direction.stops for direction in line.directions))
+
+
 def plan_key(plan: Iterable[Line]) -> bytes:
     """Equal for plans with the same routes in any order."""
     return _digest(line._key for line in plan)

@@ -6,16 +6,12 @@ from collections import Counter
 from collections.abc import Iterable
 
 from tndp.model import Line
+from tndp.model.lines import Route, route_of
+
+__all__ = ["EDITED", "Route", "count_changes", "route_of", "routes_added"]
 
 EDITED = " (edited)"
 """A design names a line that it made from today's line 64 `64 (edited)`."""
-
-Route = tuple[tuple[int, ...], ...]
-
-
-def route_of(line: Line) -> Route:
-    """The stops of each direction: equal for lines that differ only in name, times or headway."""
-    return tuple(sorted(direction.stops for direction in line.directions))
 
 
 def count_changes(before: Iterable[Line], after: Iterable[Line]) -> int:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
+from math import isnan
 
-from tndp.model import Direction, Links
+from tndp.model import Direction, Line, Links
 
 
 def retimed(
@@ -41,3 +43,18 @@ def _on_link(links: Links, hop: tuple[int, int]) -> tuple[float, float]:
 def _closed(old: Direction, calls: tuple[int, ...], stops: tuple[int, ...]) -> tuple[int, ...]:
     closed = {old.stops[call] for call in calls if 0 < call < len(old.stops) - 1}
     return tuple(call for call in range(1, len(stops) - 1) if stops[call] in closed) if closed else ()
+
+
+def in_period(line: Line, links: Links) -> Line:
+    """A line of another period of the day, timed by this one's links. A fixed line keeps its times."""
+    if line.fixed:
+        return line
+
+    def timed(run: Direction) -> Direction:
+        own = (_on_link(links, hop)[0] for hop in pairwise(run.stops))
+        # A line with times of its own may use a link that is closed to other buses.
+        return replace(
+            run, minutes=tuple(old if isnan(new) else new for old, new in zip(run.minutes, own, strict=True))
+        )
+
+    return replace(line, directions=tuple(map(timed, line.directions)))

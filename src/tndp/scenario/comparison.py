@@ -18,7 +18,7 @@ from tndp.scenario.losses import Losses, find_losses
 from tndp.scenario.matching import LineChange, match_lines
 from tndp.scenario.places import counts_by_zone, stop_table, zone_table
 from tndp.scenario.spreading import disagree
-from tndp.scenario.trips import Shares, Touched, count_trip_changes, shares_by_group
+from tndp.scenario.trips import Shares, Touched, TripChanges, count_trip_changes, shares_by_group
 
 MANY_UNSERVED = 0.2
 """With more than this share of the trips past the cut-off, the mean trip misleads."""
@@ -49,6 +49,7 @@ class Comparison:
     line_changes: tuple[LineChange, ...]
     warnings: tuple[str, ...]
     missing: tuple[str, ...]
+    trip_changes: TripChanges
     notes: tuple[str, ...] = ()
     alerts: tuple[str, ...] = ()
     forecast: Forecast | None = None
@@ -85,6 +86,7 @@ def compare_alternatives(
         changed_routes=count_changes(first.lines, second.lines),
         shares=shares,
         touched=trips.touched,
+        trip_changes=trips,
         group_shares=shares_by_group(trips, counts),
         zones=zone_table(before, after, trips, counts),
         stops=stops,

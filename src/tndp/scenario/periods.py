@@ -31,7 +31,10 @@ def each_period(day: Day, work: Callable[..., _Result], *more: Iterable[Any]) ->
 
 
 def by_period(periods: Sequence[Period], notes: Sequence[Sequence[str]]) -> list[str]:
-    """Each period's notes under its name, and then once those that hold in all."""
-    common = [note for note in notes[0] if all(note in own for own in notes)]
-    named = zip(periods, notes, strict=True)
-    return [f"{period.name}: {note}" for period, own in named for note in own if note not in common] + common
+    """Each note once, under the names of its periods unless it holds in all."""
+    found: dict[str, dict[str, None]] = {}
+    for period, own in zip(periods, notes, strict=True):
+        for note in own:
+            found.setdefault(note, {})[period.name] = None
+    common = [note for note, names in found.items() if len(names) == len(periods)]
+    return [f"{', '.join(names)}: {note}" for note, names in found.items() if note not in common] + common

@@ -8,6 +8,7 @@ from typing import Any
 
 from tndp.scenario.alternative import Side
 from tndp.scenario.comparison import Comparison
+from tndp.scenario.day import DayComparison
 from tndp.scenario.trips import Shares
 
 
@@ -36,7 +37,22 @@ def summarise(comparison: Comparison) -> dict[str, Any]:
         "notes": comparison.notes,
         "model": comparison.config.model.model_dump(mode="json"),
     }
-    return finite(record)
+    return finite(record | (_day(comparison) if isinstance(comparison, DayComparison) else {}))
+
+
+def _day(found: DayComparison) -> dict[str, Any]:
+    def totals(days: float) -> dict[str, Any]:
+        return {side: found.totals(getattr(found, side), days)._asdict() for side in ("before", "after")}
+
+    day = found.day
+    return {
+        "day": {"hours": sum(day.hours), **totals(1)},
+        "year": {"days": day.days_a_year, **totals(day.days_a_year), "placeholders": found.placeholders},
+        "periods": {
+            period.name: {"window": period.window, "hours": period.hours, **summarise(each)}
+            for period, each in zip(day.periods, found.periods.values(), strict=True)
+        },
+    }
 
 
 def gain_survives(comparison: Comparison) -> bool | None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +16,14 @@ from tndp.io.counts import read_counts
 from tndp.model import Instance
 from tndp.model.config import Config
 from tndp.model.counts import BOARDINGS, Counts
+from tndp.model.day import Day, as_day
 from tndp.model.instance import Floats
 from tndp.scenario.alternative import Alternative
+from tndp.scenario.day.nodes import on_nodes_of, with_all_nodes
 from tndp.scenario.forecast import line_boardings
+from tndp.scenario.periods import by_period, each_period
 from tndp.scenario.places import stop_names
-from tndp.scenario.plans import read_plan
+from tndp.scenario.plans import ReadPlan, read_day_plans
 from tndp.scenario.profiles import Profile, load_profiles
 from tndp.scenario.scenario import Scenario
 from tndp.scenario.sources import alternative_of, plan_name
@@ -46,6 +49,7 @@ class Validation:
     profiles: tuple[Profile, ...]
     fitted: bool
     notes: tuple[str, ...]
+    periods: dict[str, Validation] = field(default_factory=dict)  # of a day, whose mean hour this is
 
     def agreements(self, level: str) -> dict[str, Agreement]:
         """For "routes" or "stops", by estimate."""
@@ -61,23 +65,61 @@ class Validation:
         for level in ("routes", "stops"):
             for name, figures in self.agreements(level).items():
                 found.setdefault(name, {})[level] = asdict(figures)
-        return {**found.pop("modelled"), **found, "fitted_to_these_counts": self.fitted, "notes": self.notes}
+        record = {
+            **found.pop("modelled"),
+            **found,
+            "fitted_to_these_counts": self.fitted,
+            "notes": self.notes,
+        }
+        periods = {name: each.summary() for name, each in self.periods.items()}
+        return record | ({"periods": periods} if periods else {})
 
 
 def validate_files(
-    instance: Instance, counts: Path, plan: Path | None, config: Config, hours: Sequence[str] = ()
+    city: Instance | Day, counts: Path, plan: Path | None, config: Config, hours: Sequence[str] = ()
 ) -> Validation:
     """With a `plan`, the counts name its routes and stops."""
-    if not plan:
-        read = read_counts(counts, instance, hours=hours, model=config.model)
-        return validate(Scenario(instance, config), read)
-    found = read_plan(plan, instance)
-    scenario = Scenario(replace(found.instance, lines=instance.lines), config)
-    network = alternative_of(scenario, found, plan_name(plan))
-    read = read_counts(
-        counts, replace(found.instance, lines=network.all_lines), hours=hours, model=config.model
+    day = as_day(city)
+
+    def in_period(instance: Instance, found: ReadPlan | None) -> Validation:
+        scenario = Scenario(replace(found.instance, lines=instance.lines) if found else instance, config)
+        network = alternative_of(scenario, found, plan_name(plan)) if found and plan else None
+        counted = replace(network.instance, lines=network.all_lines) if network else instance
+        read = read_counts(counts, counted, hours=hours, model=config.model, periods=day.periods)
+        return validate(
+            scenario, replace(read, notes=(*(found.notes if found else ()), *read.notes)), network
+        )
+
+    periods = each_period(day, in_period, read_day_plans(plan, day) if plan else [None] * len(day.periods))
+    return periods[0] if day.plain else _of_day(day, periods)
+
+
+def _of_day(day: Day, periods: Sequence[Validation]) -> Validation:
+    """The mean hour. An estimate that any counted period lacks is missing for the day."""
+    city = with_all_nodes([each.instance for each in periods])
+
+    def mean(level: str, keys: list[str]) -> pd.DataFrame:
+        tables = [
+            getattr(each, level).set_index(keys) * hours / sum(day.hours)
+            for each, hours in zip(periods, day.hours, strict=True)
+        ]
+        rows = pd.concat(tables)
+        return rows.groupby(keys).sum().mask(rows.isna().groupby(keys).any()).reset_index()
+
+    stops = mean("stops", ["stop", "name"])
+    lines = tuple(on_nodes_of(city, line, each.instance) for each in periods for line in each.instance.lines)
+    return replace(
+        periods[0],
+        instance=replace(city, lines=lines, window=", ".join(period.window for period in day.periods)),
+        routes=mean("routes", ["route"]).sort_values(
+            "counted", ascending=False, kind="stable", ignore_index=True
+        ),
+        stops=stops.set_axis(stops.stop.map(city.nodes.index).to_numpy(int)).sort_index(),
+        profiles=(),
+        fitted=all(each.fitted for each in periods),
+        notes=tuple(by_period(day.periods, [each.notes for each in periods])),
+        periods={period.name: each for period, each in zip(day.periods, periods, strict=True)},
     )
-    return validate(scenario, replace(read, notes=(*found.notes, *read.notes)), network)
 
 
 def validate(scenario: Scenario, counts: Counts, plan: Alternative | None = None) -> Validation:

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Set
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import replace
 from pathlib import Path
 
 from tndp.errors import quoted, some
 from tndp.io.tables.table import Table, read_table
-from tndp.model import Instance, Line
-from tndp.network.sketch.edits import Sketch
+from tndp.model.day import Day, DayPlan
+from tndp.network.sketch.day import DaySketch
 from tndp.network.sketch.request import Edit, EditError, plain
 
 _ALIASES = {
@@ -47,16 +47,15 @@ def is_edits_header(names: Set[str]) -> bool:
     return "line" in found and len(found) > 1
 
 
-def read_edits(path: Path) -> tuple[Table, list[Edit]]:
-    """The sound rows. The faults of the others are noted in the table."""
-    table = read_table(path, ["line"], aliases=_ALIASES)
+def read_edits(path: Path, periods: Sequence[str] = ()) -> tuple[Table, list[Edit]]:
+    """The sound rows. The faults of the others are noted in the table. `periods` are a day's, by name."""
+    aliases = _ALIASES | ({"period": ("periods", "time_period", "time_of_day", "when")} if periods else {})
+    table = read_table(path, ["line"], aliases=aliases)
     blanked = {
         name: ["" if cell in _DASHES else cell for cell in cells] for name, cells in table.columns.items()
     }
     table = replace(table, columns=blanked)
-    if unused := [
-        name for name in table.columns if name not in _ALIASES and not _STOP_COLUMN.fullmatch(name)
-    ]:
+    if unused := [name for name in table.columns if name not in aliases and not _STOP_COLUMN.fullmatch(name)]:
         remedy = "Edits are read from action, line, headway and stops"
         table.findings.warnings.add(path, None, f"column {some(unused)} is not used", remedy)
     columns = {name: table.text(name) for name in _in_running_order(table.columns)}
@@ -65,6 +64,7 @@ def read_edits(path: Path) -> tuple[Table, list[Edit]]:
     for position, (line, word, frequency) in enumerate(rows):
         action = _WORDS.get(plain(word), "")
         filled = [name for name, cells in columns.items() if cells[position]]
+        during = _periods(table, position, periods)
         if word and not action:
             table.error(position, f"`action` is {quoted(word)}", f"Write one of {', '.join(_ACTIONS)}")
         elif action not in ("divert", "extend") and _ends_at_via(filled):
@@ -72,8 +72,22 @@ def read_edits(path: Path) -> tuple[Table, list[Edit]]:
             table.error(position, f"it is not clear where on the line `{filled[-1]}` comes", remedy)
         elif line and not math.isnan(frequency):
             stops = tuple(columns[name][position] for name in filled)
-            edits.append(Edit(position, action, line, frequency or None, stops))
+            edits.append(Edit(position, action, line, frequency or None, stops, during))
     return table, edits
+
+
+def _periods(table: Table, position: int, names: Sequence[str]) -> tuple[int, ...]:
+    """The positions of those that a row names. None means all."""
+    text, known = table.text("period")[position], list(map(plain, names))
+    if not names or (plain(text) in ("", "all", "all day", "day") and plain(text) not in known):
+        return ()
+    words = [plain(text)] if plain(text) in known else list(map(plain, re.split(r"[,;+/&]| and ", text)))
+    words = [part for word in words for part in ([word] if word in known else word.split())]
+    if not set(words) <= set(known):
+        table.error(
+            position, f"`period` is {quoted(text)}", f"Write some of {', '.join(names)}, or leave it empty"
+        )
+    return tuple(at for at, name in enumerate(known) if name in words)
 
 
 def _in_running_order(names: Iterable[str]) -> list[str]:
@@ -128,10 +142,10 @@ def _without_unit(text: str) -> str:
     return _UNIT.sub("", text) or text if _UNIT.search(text) else text
 
 
-def apply_edits(path: Path, instance: Instance) -> tuple[tuple[Line, ...], list[str]]:
-    """All lines after the edits, fixed ones too, and notes. One InputError lists every row at fault."""
-    table, edits = read_edits(path)
-    sketch = Sketch(instance)
+def apply_edits(path: Path, day: Day) -> tuple[DayPlan, list[list[str]]]:
+    """Each period's lines, fixed ones too, and notes. One InputError lists every row at fault."""
+    table, edits = read_edits(path, [period.name for period in day.periods if period.name])
+    sketch = DaySketch(day, edits)
     for edit in edits:
         try:
             sketch.apply(edit)
@@ -139,4 +153,5 @@ def apply_edits(path: Path, instance: Instance) -> tuple[tuple[Line, ...], list[
             table.error(edit.position, error.problem, error.remedy)
     table.raise_errors()
     warnings = [str(replace(fault, file=path.name)) for fault in table.findings.warnings]
-    return sketch.finish(), warnings + (sketch.notes or ["The table holds no edits."])
+    plans, none = sketch.finish(), [] if edits else ["The table holds no edits."]
+    return plans, [list(dict.fromkeys(warnings + each.notes + none)) for each in sketch.sketches]

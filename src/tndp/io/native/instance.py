@@ -63,6 +63,9 @@ def parse_instance(folder: Path, findings: Findings) -> Instance | None:
         remedy = "Give the folder that holds nodes.csv, links.csv and demand.csv"
         raise InputError(Fault(folder, None, "there is no such folder", remedy))
     files = instance_files(folder)
+    if (folder / "day.yaml").is_file() and not files["nodes"].exists():
+        problem = "this is a day, and one period is needed here"
+        raise InputError(Fault(folder, None, problem, "Give the folder of a period; in Python, use load_day"))
     about = _read_about(files["instance"], findings)
     for file in files.values():
         if file.suffix == ".csv" and file.exists() and (workbook := file.with_suffix(".xlsx")).exists():

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from tndp.errors import Fault, InputError
-from tndp.io.native.day import DAY_FILE, is_day, read_periods
+from tndp.io.native.day import DAY_FILE, PLAN_FILE, is_day, read_periods
 from tndp.io.native.instance import FILES, OPTIONAL_FILES, instance_files
 
 
@@ -35,7 +35,9 @@ def _files(path: Path) -> list[Path]:
     if instance["nodes"].exists():
         # Also those that it lacks: a file of such a name would be read as part of it.
         files += [*instance.values(), *(path / name for name in (*FILES, *OPTIONAL_FILES))]
-    if is_day(path):
+    elif not is_day(path):
+        files += path.glob(f"*/{PLAN_FILE}")  # A day's plan.
+    else:
         files.append(path / DAY_FILE)
         files += [file for period in read_periods(path)[0] for file in _files(path / period.name)]
     return files

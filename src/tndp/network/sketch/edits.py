@@ -21,10 +21,10 @@ from tndp.network.timing import retimed
 
 
 class Sketch:
-    """Today's lines, as the rows so far have left them."""
+    """Today's lines, as the rows so far have left them. Edits take the same streets as in a `guide`."""
 
-    def __init__(self, instance: Instance) -> None:
-        self._instance = instance
+    def __init__(self, instance: Instance, guide: Sketch | None = None) -> None:
+        self._instance, self._guide = instance, guide
         self.lines = {line.name: line for line in instance.lines}
         self.notes: list[str] = []
         self._timed: dict[str, float] = {}
@@ -34,11 +34,11 @@ class Sketch:
 
     @cached_property
     def _router(self) -> Router:
-        return Router(self._instance)
+        return self._guide._router if self._guide else Router(self._instance)
 
     @cached_property
     def _gazetteer(self) -> Gazetteer:
-        return Gazetteer(self._instance)
+        return self._guide._gazetteer if self._guide else Gazetteer(self._instance)
 
     def apply(self, edit: Edit) -> None:
         if edit.action != "add":
@@ -64,6 +64,17 @@ class Sketch:
         if ended := [name for name in self._parted if name not in self.lines and "+" in name]:
             self.notes.append(f"Buses no longer run through as {', '.join(ended)}.")
         return tuple(self.lines.values())
+
+    def rest(self, lines: Sequence[Line]) -> None:
+        """Keep these with no buses, so that later edits still change their routes."""
+        for line in lines:
+            self.lines[line.name] = line.with_frequency(0)
+            self._timed.pop(line.name, None)
+
+    def named(self, name: str) -> list[Line]:
+        """The lines that an edit of this name may change: one, with its variants and through runs."""
+        found = self._matches(name.removesuffix("~1"), self._through.routes)
+        return [line for line in self.lines.values() if {line.name, *routes_of(line.name)} & set(found)]
 
     def _of_whole_route(self, edit: Edit) -> Edit:
         """A route's name also stands for its part of a line such as `45+75`."""

@@ -24,13 +24,17 @@ class EditError(TndpError):
 
 @dataclass(frozen=True)
 class Edit:
-    """`action` may be empty. `frequency` is an hour, if given. `stops` are the cells that name stops."""
+    """`action` may be empty. `frequency` is an hour, if given. `stops` are the cells that name stops.
+
+    In a day, its frequency holds in the `periods` at these positions, or with none wherever the line runs.
+    """
 
     position: int
     action: str
     line: str
     frequency: float | None
     stops: tuple[str, ...]
+    periods: tuple[int, ...] = ()
 
 
 def plain(name: str) -> str:

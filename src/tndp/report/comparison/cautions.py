@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from tndp.report.comparison.day import placeholder_notes
 from tndp.scenario.comparison import Comparison
 from tndp.study.results import counted
 
@@ -53,7 +54,11 @@ def _demand(comparison: Comparison) -> Sequence[str]:
 
 
 def _of_data(comparison: Comparison) -> Sequence[str]:
-    return [*(f"From the import: {text}" for text in comparison.instance.warnings), *comparison.missing]
+    return [
+        *(f"From the import: {text}" for text in comparison.instance.warnings),
+        *comparison.missing,
+        *placeholder_notes(comparison),
+    ]
 
 
 def _plain(note: str) -> str:

@@ -9,6 +9,7 @@ import pandas as pd
 from tndp.measures.evaluator import HORIZON_MINUTES
 from tndp.report.comparison.words import Finding, figure, from_to, more_or_less, percent, relative
 from tndp.scenario.comparison import MANY_UNSERVED, Comparison
+from tndp.scenario.day import DayComparison
 from tndp.scenario.losses import AREA_LOSS
 from tndp.scenario.places import NEARBY_METRES
 from tndp.study.results import counted
@@ -90,7 +91,7 @@ def _residents(comparison: Comparison) -> Finding | None:
     if "residents" not in comparison.losses.people:
         return None
     every, frequent = map(round, comparison.losses.people["residents"])
-    near = f"within {NEARBY_METRES} m of home"
+    near = f"within {NEARBY_METRES} m of home" + " in some period" * isinstance(comparison, DayComparison)
     if not every:
         text = f"{counted(frequent, 'resident')} lose{_s(frequent)} the frequent service {near}."
         return Finding(f"{frequent:,}", "lose frequent service", text, "loss") if frequent else None

@@ -9,10 +9,11 @@ from typing import NamedTuple
 from tndp.report.comparison.words import group_label, percent, relative, signed
 from tndp.scenario.alternative import Side
 from tndp.scenario.comparison import Comparison
+from tndp.scenario.day import DayComparison
 from tndp.scenario.places import NEARBY_METRES
 from tndp.scenario.trips import THRESHOLDS
 
-_HEADER = ("Before", "After", "Change")
+HEADER = ("Before", "After", "Change")
 _PARTS = {
     "walking": "walking",
     "waiting": "waiting",
@@ -67,7 +68,7 @@ def share_table(comparison: Comparison) -> Table | None:
     return Table("Who gains and who loses", tuple(name for name, _ in groups), rows, note)
 
 
-def _row(
+def figure_row(
     label: str, old: float, new: float, digits: int = 0, *, part: bool = False, plain: bool = False
 ) -> Row:
     """The change is a percentage, but for a `part` or a `plain` count."""
@@ -83,37 +84,46 @@ def _of(comparison: Comparison, figure: Callable[[Side], float]) -> tuple[float,
     return figure(comparison.before), figure(comparison.after)
 
 
+def _hour(comparison: Comparison) -> str:
+    return "the average hour" if isinstance(comparison, DayComparison) else "one hour"
+
+
 def _riders(comparison: Comparison) -> Table:
     before, after, model = comparison.before, comparison.after, comparison.config.model
     old, new = before.evaluation.terms, after.evaluation.terms
-    rows = [_row("Average trip, minutes as felt", before.trip_minutes, after.trip_minutes, 1)]
+    rows = [figure_row("Average trip, minutes as felt", before.trip_minutes, after.trip_minutes, 1)]
     rows += [
-        _row(label, getattr(before.parts, name), getattr(after.parts, name), 1, part=True)
+        figure_row(label, getattr(before.parts, name), getattr(after.parts, name), 1, part=True)
         for name, label in _PARTS.items()
     ]
     rows += [
-        _row("Average trip, minutes by the clock", before.real_minutes, after.real_minutes, 1),
-        _row(
+        figure_row("Average trip, minutes by the clock", before.real_minutes, after.real_minutes, 1),
+        figure_row(
             "Changes of line in 100 trips", 100 * old.transfers / old.trips, 100 * new.transfers / new.trips
         ),
-        _row(f"Trips that cannot be made, of {new.trips:,.0f}", old.unsatisfied, new.unsatisfied),
-        _row("Rider-km beyond the buses' places", old.overloaded_passenger_km, new.overloaded_passenger_km),
+        figure_row(f"Trips that cannot be made, of {new.trips:,.0f}", old.unsatisfied, new.unsatisfied),
+        figure_row(
+            "Rider-km beyond the buses' places", old.overloaded_passenger_km, new.overloaded_passenger_km
+        ),
     ]
     note = (
         f"A trip that would feel longer than {model.unsatisfied_penalty:g} minutes cannot be made. It counts "
         "as that many felt minutes, and is left out of those by the clock."
     )
-    return Table("Riders, in one hour", _HEADER, rows, note)
+    return Table(f"Riders, in {_hour(comparison)}", HEADER, rows, note)
 
 
 def _operator(comparison: Comparison) -> Table:
     stops = comparison.stops
     rows = [
-        _row("Buses", *_of(comparison, lambda side: side.buses)),
-        _row("Bus-hours", *_of(comparison, lambda side: side.bus_hours), 1),
-        _row("Kilometres run", *_of(comparison, lambda side: side.vehicle_km)),
-        _row("Bus lines", *_of(comparison, lambda side: len(side.evaluation.lines)), plain=True),
-        _row(
+        figure_row(
+            "Buses" + ", at most" * isinstance(comparison, DayComparison),
+            *_of(comparison, lambda side: side.buses),
+        ),
+        figure_row("Bus-hours", *_of(comparison, lambda side: side.bus_hours), 1),
+        figure_row("Kilometres run", *_of(comparison, lambda side: side.vehicle_km)),
+        figure_row("Bus lines", *_of(comparison, lambda side: len(side.evaluation.lines)), plain=True),
+        figure_row(
             "Stops with a bus", (stops.buses_an_hour_before > 0).sum(), (stops.buses_an_hour_after > 0).sum()
         ),
         Row(
@@ -126,7 +136,7 @@ def _operator(comparison: Comparison) -> Table:
         f" keeps a service if another within {NEARBY_METRES} m has 2 departures an hour, or as many as it had"
         " if that was fewer. Stops that lie close together may count as one."
     )
-    return Table("Service, in one hour", _HEADER, rows, note)
+    return Table(f"Service, in {_hour(comparison)}", HEADER, rows, note)
 
 
 def _crowding(comparison: Comparison) -> list[Table]:
@@ -135,8 +145,8 @@ def _crowding(comparison: Comparison) -> list[Table]:
         return []
     first, second, places = old.evaluation, new.evaluation, comparison.config.model.vehicle_capacity
     rows = [
-        _row("Average trip, minutes as felt", first.trip_minutes, second.trip_minutes, 1),
-        _row("Trips that cannot be made", first.terms.unsatisfied, second.terms.unsatisfied),
+        figure_row("Average trip, minutes as felt", first.trip_minutes, second.trip_minutes, 1),
+        figure_row("Trips that cannot be made", first.terms.unsatisfied, second.terms.unsatisfied),
         Row("Gap left by the calculation", (f"{old.gap:.2%}", f"{new.gap:.2%}", "")),
         Row("Average trip, steady within", (f"{old.drift:.2%}", f"{new.drift:.2%}", "")),
     ]
@@ -144,15 +154,15 @@ def _crowding(comparison: Comparison) -> list[Table]:
         f"Riders wait longer, or go another way, as a bus of {places:g} places fills. The gap is 0 "
         "once nobody could do better by another way. All other figures here leave crowding out."
     )
-    return [Table("With crowding", _HEADER, rows, note)]
+    return [Table("With crowding", HEADER, rows, note)]
 
 
 def _access(comparison: Comparison) -> list[Table]:
     tables: list[Table] = []
     for old, new in zip(comparison.before.access.groups, comparison.after.access.groups, strict=True):
         rows = [
-            _row(f"Within {NEARBY_METRES} m of any service", old.near_any, new.near_any, plain=True),
-            _row(
+            figure_row(f"Within {NEARBY_METRES} m of any service", old.near_any, new.near_any, plain=True),
+            figure_row(
                 f"Within {NEARBY_METRES} m of frequent service",
                 old.near_frequent,
                 new.near_frequent,
@@ -160,9 +170,9 @@ def _access(comparison: Comparison) -> list[Table]:
             ),
         ]
         if old.jobs_reached is not None and new.jobs_reached is not None:
-            rows.append(_row("Jobs within 45 minutes, on average", old.jobs_reached, new.jobs_reached))
+            rows.append(figure_row("Jobs within 45 minutes, on average", old.jobs_reached, new.jobs_reached))
         note = (
             "" if tables else "Distances are straight lines. The 45 minutes are by the clock, door to door."
         )
-        tables.append(Table(f"{group_label(new.name)}: {new.people:,.0f}", _HEADER, rows, note))
+        tables.append(Table(f"{group_label(new.name)}: {new.people:,.0f}", HEADER, rows, note))
     return tables

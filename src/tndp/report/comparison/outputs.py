@@ -10,39 +10,58 @@ import numpy as np
 import pandas as pd
 
 from tndp.io.layers import Layer, write_layer
+from tndp.io.native.day import in_periods
 from tndp.io.native.folder import atomic_files
 from tndp.io.native.runs import write_record
 from tndp.io.tables.table import write_table
+from tndp.model.day import Day
 from tndp.model.instance import Floats
 from tndp.network.geometry.polylines import polyline
 from tndp.report.comparison.page import write_comparison_page
 from tndp.scenario.comparison import Comparison
+from tndp.scenario.day import DayComparison
 from tndp.scenario.summary import finite, summarise
 
 SUMMARY, PAGE = "summary.json", "comparison.html"
 # Not zones.csv or lines.csv: the folder may hold an instance or a plan.
 TABLES = ("zone_changes", "stop_changes", "line_changes")
-FILES = (SUMMARY, PAGE, *(f"{table}.{suffix}" for table in TABLES for suffix in ("csv", "geojson")))
+_LAYERS = tuple(f"{table}.{suffix}" for table in TABLES for suffix in ("csv", "geojson"))
+FILES = (SUMMARY, PAGE, *_LAYERS)
+
+
+def comparison_files(day: Day) -> list[str]:
+    """`FILES`, and in a day the tables of each period."""
+    return [*FILES, *([] if day.plain else in_periods(day.periods, _LAYERS))]
 
 
 def write_comparison(
     comparison: Comparison, folder: Path, *, extra: dict[str, Any] | None = None, notes: Sequence[str] = ()
 ) -> None:
-    """Write `FILES`, all or none, and leave the folder's other files alone.
+    """Write `comparison_files`, all or none, and leave the folder's other files alone.
 
     `extra` is merged into summary.json, and `notes` are plain sentences for the page.
     """
     record = summarise(comparison)
     record["notes"] = [*notes, *record["notes"]]
-    city = comparison.instance
-    about = {"credits": city.credits, "demand": city.demand_kind, "warnings": record["warnings"]}
-    with atomic_files(Path(folder), FILES) as scratch:
+    names, periods = list(FILES), {}
+    if isinstance(comparison, DayComparison):
+        names, periods = comparison_files(comparison.day), comparison.periods
+    with atomic_files(Path(folder), names) as scratch:
         write_record(scratch / SUMMARY, _merged(record, finite(extra or {})))
-        for name, layer in layers(comparison).items():
-            rows = layer.table.itertuples(index=False, name=None)
-            write_table(scratch / f"{name}.csv", list(layer.table.columns), rows)
-            write_layer(layer, scratch / f"{name}.geojson", about)
+        for name, each in {"": comparison, **periods}.items():
+            _write_tables(each, scratch / name)
         write_comparison_page(comparison, scratch / PAGE, record["notes"])
+
+
+def _write_tables(comparison: Comparison, folder: Path) -> None:
+    city = comparison.instance
+    warnings = [*city.warnings, *comparison.warnings]
+    about = {"credits": city.credits, "demand": city.demand_kind, "warnings": warnings}
+    folder.mkdir(exist_ok=True)
+    for name, layer in layers(comparison).items():
+        rows = layer.table.itertuples(index=False, name=None)
+        write_table(folder / f"{name}.csv", list(layer.table.columns), rows)
+        write_layer(layer, folder / f"{name}.geojson", about)
 
 
 def _merged(record: dict[str, Any], extra: dict[str, Any]) -> dict[str, Any]:

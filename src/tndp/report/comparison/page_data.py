@@ -13,6 +13,7 @@ from tndp.network.geometry.polylines import used_bends
 from tndp.report.comparison.cells import voronoi_cells
 from tndp.scenario.alternative import Side
 from tndp.scenario.comparison import Comparison
+from tndp.scenario.day import DayComparison
 from tndp.scenario.lines import OVERLOADED
 from tndp.scenario.places import NEARBY_METRES, stop_names
 
@@ -28,6 +29,7 @@ def page_data(comparison: Comparison) -> dict[str, Any]:
     lines["overloaded"] = lines.peak_share_of_places_after > OVERLOADED
     bends = used_bends(city, (*comparison.before.lines, *comparison.after.lines))
     return {
+        "periods": list(comparison.periods) if isinstance(comparison, DayComparison) else [],
         "geographic": city.nodes.geographic,
         "baseMap": comparison.config.comparison.model_dump(),
         "places": model.vehicle_capacity * model.load_factor,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from tndp.measures.accessibility import FREQUENT_MINUTES, JOB_MINUTES
 from tndp.measures.evaluator import HORIZON_MINUTES
+from tndp.report.comparison.day import day_span, worst_period, year_finding
 from tndp.report.comparison.losers import losses
 from tndp.report.comparison.riders import forecast_findings
 from tndp.report.comparison.words import (
@@ -17,6 +18,7 @@ from tndp.report.comparison.words import (
     signed,
 )
 from tndp.scenario.comparison import Comparison
+from tndp.scenario.day import DayComparison
 from tndp.scenario.places import NEARBY_METRES
 from tndp.scenario.summary import gain_survives
 from tndp.scenario.trips import THRESHOLDS
@@ -41,8 +43,11 @@ def findings(comparison: Comparison) -> dict[str, list[Finding]]:
     else:
         overall = [Finding("?", "trip time", "Trip times are unknown, as no trips were given.")]
     overall += [*_access(comparison), _lines(comparison), _cost(comparison)]
-    overall += forecast_findings(comparison)
-    return {"Who loses": losses(comparison), "Overall": overall}
+    losers = losses(comparison)
+    if isinstance(comparison, DayComparison):
+        losers += worst_period(comparison)
+        overall.append(year_finding(comparison))
+    return {"Who loses": losers, "Overall": overall + forecast_findings(comparison)}
 
 
 def glossary(comparison: Comparison) -> list[str]:
@@ -66,6 +71,8 @@ def glossary(comparison: Comparison) -> list[str]:
 
 def period(comparison: Comparison) -> str:
     """Which hour the figures are for."""
+    if isinstance(comparison, DayComparison):
+        return day_span(comparison)
     city = comparison.instance
     if not city.window:
         return "The figures are for one hour of service; the data do not say which."
@@ -148,9 +155,12 @@ def _cost(comparison: Comparison) -> Finding:
     extra = after.buses - before.buses
     buses = f"{abs(extra):,} {'more' if extra > 0 else 'fewer'}" if extra else "as many as before"
     buses = buses if before.buses else "none before"
+    needs, each = (
+        ("At its busiest the", "the average") if isinstance(comparison, DayComparison) else ("The", "each")
+    )
     text = (
-        f"The network needs {after.buses:,} bus{'es' * (after.buses != 1)} ({buses}), "
-        f"which in each hour run {after.vehicle_km:,.0f} km{change(before.vehicle_km, after.vehicle_km)} "
+        f"{needs} network needs {after.buses:,} bus{'es' * (after.buses != 1)} ({buses}), "
+        f"which in {each} hour run {after.vehicle_km:,.0f} km{change(before.vehicle_km, after.vehicle_km)} "
         f"and {after.bus_hours:,.{0 if after.bus_hours >= 100 else 1}f} bus-hours"
         f"{change(before.bus_hours, after.bus_hours)}."
     )

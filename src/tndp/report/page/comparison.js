@@ -13,7 +13,8 @@ function read(data) {
   // The index is made at the first search, so that the page opens sooner.
   finder = undefined;
   for (const [kind, table] of Object.entries({ line: lineTable, zone: zoneTable, stop: stopTable })) {
-    addListing(byId(`${kind}-table`), table(networks, choose));
+    const listing = table(networks, choose);
+    addListing(byId(`${kind}-table`), { ...listing, file: (data.folder ?? "") + listing.file });
   }
 }
 
@@ -38,10 +39,27 @@ const map = makeMap(byId("map"), {
 // `opener` is where the keyboard's focus goes back to when the panel is closed.
 let target, chosen, opener;
 
+// A day's page holds the texts of each period in a template. "" is the whole day.
+const parts = () => [...document.querySelectorAll("[data-part]")], periods = [...document.querySelectorAll("[name=period]")];
+const texts = new Map([["", parts()], ...[...document.querySelectorAll("template")].map((each) => [each.dataset.period, [...each.content.children]])]);
+let period = "";
+function showPeriod(name) {
+  if (name === period || !texts.has(name)) return;
+  period = name;
+  periods.find((input) => input.value === name).checked = true;
+  // The texts differ in length, and the map should not jump under the reader's eyes.
+  const top = () => byId("where").getBoundingClientRect().top, was = top();
+  parts().forEach((part, i) => part.replaceWith(texts.get(name)[i]));
+  if (was < innerHeight / 2) scrollBy(0, top() - was);
+  load(name ? { ...data, ...data.byPeriod[name], folder: `${name}/` } : data);
+}
+for (const input of periods) input.addEventListener("change", () => showPeriod(input.value));
+
 function showChosen() {
   chosen = target && detailsOf(target, view());
   map.mark(chosen);
-  const address = addresses.write(target, view());
+  const hash = addresses.write(target, view());
+  const address = period ? `${hash}${hash === "#" ? "" : "&"}${new URLSearchParams({ period })}` : hash;
   const copy = button({ class: "copy" }, () => navigator.clipboard.writeText(new URL(address, location).href)
     .then(() => { copy.textContent = "Copied"; }), "Copy link");
   copy.hidden = !navigator.clipboard;
@@ -74,7 +92,10 @@ function close() {
 function followAddress() {
   // An address such as #figures only scrolls the page.
   if (byId(location.hash.slice(1))) return;
-  const wanted = addresses.read(location.hash);
+  const hash = location.hash;
+  showPeriod(new URLSearchParams(hash.slice(1)).get("period") ?? "");
+  if (hash !== location.hash) history.replaceState(null, "", hash || "#");
+  const wanted = addresses.read(hash);
   views.find((input) => input.value === wanted.view).checked = true;
   map.show(scene, view());
   if (wanted.target) return choose(wanted.target, { record: false });

@@ -144,7 +144,7 @@ function makeDetails(networks, onChoose) {
     ];
     const directions = line.stops.flatMap((nodes, direction) => [
       html("h4", {}, `${names[nodes[0]]} → ${names[nodes.at(-1)]}${row.change === "same" ? "" : `, ${side}`}`),
-      paragraph(`${tenths(line.km[direction])} km, ${tenths(line.frequency[direction])} departures an hour`),
+      paragraph(`${tenths(line.km[direction])} km, ${tenths(line.frequency[direction])} departures an hour${data.periods.length ? ", over the day" : ""}`),
       folded(counted(nodes.length, "stop"), list(nodes.map((node) =>
         [stopLink(node), side === "after" && row.added.includes(node) ? " (added)" : ""]), "ol"), nodes.length <= 5),
       loadProfile(data, line, direction),
@@ -169,7 +169,8 @@ function makeDetails(networks, onChoose) {
         ...instead,
         ...directions,
         html("h4", {}, "Before → after"),
-        paragraph(`Minutes between departures: ${beforeAndAfter(row, "headway", tenths)}`),
+        ...(data.periods.length ? data.periods.map((name) => [` in ${name}`, `_in_${name}`]) : [["", ""]])
+          .map(([when, key]) => paragraph(`Minutes between departures${when}: ${beforeAndAfter(row, `headway${key}`, tenths)}`)),
         ...(row.fixed ? [] : [paragraph(`Buses: ${beforeAndAfter(row, "buses")}`)]),
         paragraph(`Boardings an hour${row.on_counts ? ", from counts" : ""}: ${beforeAndAfter(row, "on_counts" in row ? "forecast" : "boardings")}`),
       ],

@@ -26,25 +26,42 @@ function forecastColumns() {
   ];
 }
 
-function lineTable({ lines }, onChoose) {
+// A day's lines have a span, and a headway in each period.
+function headwayColumns(periods) {
+  if (!periods.length) return [pairColumn("Minutes between buses", "headway", tenths)];
+  const span = (row) => (row.span_before === row.span_after ? row.span_after : `${row.span_before || "none"} → ${row.span_after || "none"}`);
+  const unbroken = (row) => html("span", {}, ...span(row).split(" ").flatMap((word) => [html("span", { class: "unbroken" }, word), " "]));
+  const headway = (name) => {
+    const { title, cell, sorts } = pairColumn(`Every, ${name}`, `headway_in_${name}`);
+    return { title, cell, sorts: { [title]: sorts.after } };
+  };
+  return [textColumn("Runs", span, unbroken), ...periods.map(headway)];
+}
+
+function lineTable({ data, lines }, onChoose) {
   const overloaded = lines.filter((row) => row.overloaded).length;
   const what = (row) => (row.renamed ? `Was line ${row.was}. ` : "") + (row.what_changed || "No change.");
   const load = pairColumn("Peak load, share of places", "peak_share_of_places", percent);
+  const boardings = lines.some((row) => "on_counts" in row) ? forecastColumns() : [pairColumn("Boardings an hour", "boardings")];
   return {
     title: "Lines",
     file: "line_changes.csv",
     about: tally(lines.filter((row) => !row.fixed || row.change !== "same"), LINE_CHANGES)
+      + (data.periods.length ? " Every is the minutes between buses." : "")
       + (overloaded ? ` Overloaded after: ${number(overloaded)}.` : ""),
     order: "Lines cut by a third or more come first, then others that change, the busiest at the top.",
     rows: lines.toSorted((a, b) => b.cut - a.cut || (a.change === "same") - (b.change === "same") || riders(b) - riders(a)),
     columns: [
       linkColumn("Line", (row) => row.line + (row.fixed ? ` (${row.mode})` : ""), "line", onChoose),
       textColumn("What changes", what, (row) => flagged(what(row), row.cut && row.after && `${row.change === "rerouted" ? "old route " : ""}loses ${percent(row.service_lost)}`)),
-      pairColumn("Minutes between buses", "headway", tenths),
+      ...headwayColumns(data.periods),
       pairColumn("Buses", "buses"),
-      ...(lines.some((row) => "on_counts" in row) ? forecastColumns() : [pairColumn("Boardings an hour", "boardings")]),
-      pairColumn("Peak load an hour", "peak_load"),
-      { ...load, cell: (row) => flagged(load.cell(row), row.overloaded && "overloaded") },
+      // Loads are in each period's own table, for lack of room.
+      ...(data.periods.length ? boardings.slice(0, 1) : [
+        ...boardings,
+        pairColumn("Peak load an hour", "peak_load"),
+        { ...load, cell: (row) => flagged(load.cell(row), row.overloaded && "overloaded") },
+      ]),
     ],
   };
 }

@@ -27,7 +27,10 @@ _KM_A_DEGREE = 111.2
 
 
 def write_validation(found: Validation, folder: Path) -> None:
-    """Write `FILES`."""
+    """Write `FILES`, and the same in the folder of each period of a day."""
+    for name, period in found.periods.items():
+        (folder / name).mkdir(exist_ok=True)
+        write_validation(period, folder / name)
     city, stops = found.instance, found.stops.round(3)
     write_record(folder / _SUMMARY, found.summary())
     for name, table in zip(_TABLES, (found.routes.round(3), stops, _profile_table(found)), strict=True):

@@ -82,4 +82,6 @@ def as_text(found: Validation) -> str:
     for title, rows in statistics(found).items():
         for label, cells in {title: HEADER, **{f"  {label}": row for label, row in rows.items()}}.items():
             lines.append(f"{label:<{width}}" + "".join(f"{cell:>12}" for cell in cells))
+    for name, period in found.periods.items():
+        lines.append(f"In {name}: {' '.join(verdict(period)[:1])}")
     return "\n".join([*lines, "", textwrap.fill(TERMS, width + 60), *found.notes])

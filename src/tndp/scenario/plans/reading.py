@@ -7,10 +7,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from tndp.errors import Fault, InputError, TndpError
+from tndp.io.native.day import read_day_plan
 from tndp.io.native.edit_table import apply_edits, is_edits_header
-from tndp.io.native.lines import COLUMNS, read_lines
+from tndp.io.native.lines import COLUMNS
 from tndp.io.tables.cells import column_key, read_grids
 from tndp.model import Instance, Plan
+from tndp.model.day import Day, as_day, with_one_name_each
+from tndp.scenario.periods import each_period
 
 _KINDS = (
     "Give a lines.csv (line, direction, mode, fixed, frequency, stops), "
@@ -36,22 +39,38 @@ def read_plan(
     path: Path | str, instance: Instance, *, date: str | None = None, window: str | None = None
 ) -> ReadPlan:
     """`date` and `window` choose a feed's service; by default they follow the instance's import."""
-    path = Path(path)
-    if (path / "lines.csv").is_file():
+    return read_day_plans(Path(path), as_day(instance), date=date, window=window)[0]
+
+
+def read_day_plans(
+    path: Path, day: Day, *, date: str | None = None, window: str | None = None
+) -> tuple[ReadPlan, ...]:
+    """One for each period: from a folder with a lines.csv for each, a table of edits, or a feed."""
+    if day.plain and (path / "lines.csv").is_file():
         path /= "lines.csv"
-    kind = _kind(path)
+    in_folders = any(path.glob("*/lines.csv")) or (path / "lines.csv").is_file()
+    if in_folders and day.plain:
+        problem = "this holds a plan for each period of a day, and the instance is of one window"
+        raise InputError(Fault(path, None, problem, "Give the day's folder, or one period's lines.csv"))
+    kind = "lines" if in_folders else _kind(path)
     if kind == "lines":
-        notes: list[str] = []
-        lines = read_lines(path, instance, notes)
-        return ReadPlan(*instance._with_plan(lines), tuple(notes), kind)
+        said: list[str] = []
+        plans = zip(day.instances, read_day_plan(path, day, said), strict=True)
+        return tuple(ReadPlan(*city._with_plan(lines), tuple(said), kind) for city, lines in plans)
     if kind == "edits":
-        lines, notes = apply_edits(path, instance)
+        found = tuple(zip(day.instances, *apply_edits(path, day), strict=True))
+    elif window and not day.plain:
+        raise TndpError("A feed is read for each period of the day. Leave out the window.")
     else:
         # Imported here: a table should not wait for the readers of feeds.
         from tndp.scenario.plans.feed import read_feed
 
-        instance, lines, notes = read_feed(path, instance, date, window)
-    return ReadPlan(*instance._with_plan(lines, whole=True), tuple(notes), kind)
+        found = each_period(day, lambda city: read_feed(path, city, date, window))
+    cities, lines, notes = zip(*found, strict=True)
+    return tuple(
+        ReadPlan(*city._with_plan(own, whole=True), tuple(said), kind)
+        for city, own, said in zip(cities, with_one_name_each(lines, day.hours), notes, strict=True)
+    )
 
 
 def check_choices(date: str | None, window: str | None, *plans: ReadPlan) -> None:
