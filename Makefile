@@ -6,7 +6,7 @@ BIN := .venv/bin
 PIP := bin/python -m pip install --disable-pip-version-check --quiet
 INSTALL := .venv/$(PIP) --constraint constraints.txt --editable
 SMOKE := bin/tndp run --config smoke --cores $(CORES)
-DESIGNS := seattle rome-budgets rome-alternatives rome-standards rome-120 porto-alegre-60
+DESIGNS := seattle-day seattle rome-budgets rome-alternatives rome-standards rome-120 porto-alegre-60
 WORKFLOW := Snakefile workflow/rules
 
 .PHONY: run test install lint format designs manual pins oldest newest

@@ -24,6 +24,12 @@ elif SETTINGS.sensitivity:
     include: "workflow/rules/sensitivity.smk"
     include: "workflow/rules/claims.smk"
 
+elif SETTINGS.city.source == "seattle" and SETTINGS.city.seattle_period == "day":
+
+    include: "workflow/rules/study.smk"
+    include: "workflow/rules/seattle_files.smk"
+    include: "workflow/rules/seattle_day.smk"
+
 else:
 
     include: "workflow/rules/study.smk"
@@ -37,6 +43,7 @@ else:
 
     if SETTINGS.city.source == "seattle":
 
+        include: "workflow/rules/seattle_files.smk"
         include: "workflow/rules/seattle.smk"
 
 

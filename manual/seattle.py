@@ -3,19 +3,86 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Callable
 
 import pandas as pd
 
 from manual.designs import DesignBlocks, Summary, _broken, _from, _residents, _shorter
 from tndp.cities.seattle.changes import NOTABLE
 from tndp.demand.counts import agreement
+from tndp.report.design.series import NO_DESIGN
 from tndp.report.markdown import MISSING, table, whole
 
 _DESIGNS = {"fitted": "seattle/design", "gravity": "seattle/gravity-design"}
+_DAYS = {
+    "The day's design": "seattle-day/design",
+    "Midday's design, with headways for the rest": "seattle-day/from-midday",
+    "Today's routes, with new headways": "seattle-day/headways",
+}
 
 
 class SeattleBlocks(DesignBlocks):
     """Each public method gives the text of the block with its name."""
+
+    @_from("seattle-day")
+    def seattle_day_headline(self) -> str:
+        found, *rivals = map(self._day, _DAYS.values())
+        if not found:
+            return "No design was found for the day."
+        midday, headways = (f"{x['gain']:.1%}" if x else "no plan within the guards" for x in rivals)
+        worst = max(period["worst_zone"] for period in found["periods"].values())
+        return (
+            f"- **For today's money, a whole day's trips get {_shorter(-found['gain'])}**, and "
+            f"{_unseen(found)} on fits that the design did not see.\n  New headways alone give {headways}, "
+            f"and a design for midday with headways for the rest {midday}. In its worst period, the zone "
+            f"that\n  loses most has trips {_shorter(worst - 1)}, and {whole(_residents(found))} residents "
+            "lose the service near their home in some period."
+        )
+
+    @_from("seattle-day")
+    def seattle_day(self) -> str:
+        plans = {label: found for label, folder in _DAYS.items() if (found := self._day(folder))}
+        if not plans:
+            return "No design was found for the day."
+        first = next(iter(plans.values()))
+
+        def row(label: str, cell: Callable[[Summary], str]) -> list[str]:
+            return [label, *map(cell, plans.values())]
+
+        def year(label: str, key: str) -> list[str]:
+            today = whole(first["year"]["before"][key] / 1000)
+            return row(
+                f"{label} a year, thousands (today {today})", lambda x: whole(x["year"]["after"][key] / 1000)
+            )
+
+        rows = [
+            row("**Gain over the day**", lambda x: f"{x['gain']:+.1%}"),
+            row("On unseen fits", _unseen),
+            *(
+                [f"In {name}", *(f"{x['periods'][name]['gain']:+.1%}" for x in plans.values())]
+                for name in first["periods"]
+            ),
+            row(f"Buses (today {first['before']['buses']})", lambda x: whole(x["after"]["buses"])),
+            year("Bus-hours", "bus_hours"),
+            year("Km", "vehicle_km"),
+            row(
+                "Worst zone in any period",
+                lambda x: _shorter(max(y["worst_zone"] for y in x["periods"].values()) - 1),
+            ),
+            row("Trips that lose over 2 minutes", lambda x: f"{x['trips']['lose_over_2']:.0%}"),
+            row("Residents who lose service in some period", lambda x: whole(_residents(x))),
+            row("Standards broken", _broken),
+        ]
+        checked = json.loads((self._published / "seattle-day/validation/validation.json").read_bytes())
+        left_out = f", and {_rmse(checked['left_out'])} on routes left out" if "left_out" in checked else ""
+        missing = "".join(f" {label}: no plan kept the guards." for label in _DAYS if label not in plans)
+        return (
+            table(["", *plans], rows, text_columns=[0])
+            + f"\n\nThe fit's RMSE by route over the day is {_rmse(checked)}{left_out}.{missing}"
+        )
+
+    def _day(self, folder: str) -> Summary | None:
+        return None if (self._published / folder / NO_DESIGN).exists() else self._summary(folder)
 
     def seattle_headline(self) -> str:
         gravity, fitted, autumn = map(self._validation, ("gravity", "fitted", "autumn"))
@@ -99,6 +166,11 @@ class SeattleBlocks(DesignBlocks):
 
     def _validation(self, case: str) -> Summary:
         return json.loads((self._published / "seattle/validation" / case / "validation.json").read_bytes())
+
+
+def _unseen(found: Summary) -> str:
+    gains = found["robustness"]["unseen_fits"].values()
+    return f"{100 * min(gains):.1f}-{max(gains):.1%}"
 
 
 def _rmse(found: Summary, level: str = "routes") -> str:

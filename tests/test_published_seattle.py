@@ -39,6 +39,18 @@ def test_the_design_holds_on_unseen_fits_and_that_on_gravity_demand_does_not():
     assert gains.fitted["gravity"] < 0.5 * gains.promised["gravity"]
 
 
+def test_the_days_design_gains_within_its_budget_and_beats_both_simpler_plans():
+    if not (folder := PUBLISHED.with_name("seattle-day")).is_dir():
+        pytest.skip("the day is not published")
+    day, *rivals = (
+        json.loads((folder / name / "summary.json").read_bytes())
+        for name in ("design", "headways", "from-midday")
+    )
+    assert day["gain"] >= 0.025 and all(day["gain"] > rival["gain"] for rival in rivals)
+    assert all(day["after"][key] <= day["before"][key] + 1e-6 for key in ("bus_hours", "vehicle_km", "buses"))
+    assert all(each["held"] for period in day["periods"].values() for each in period["standards"].values())
+
+
 def test_the_public_files_give_the_published_forecast(data, tmp_path):
     pytest.importorskip("rdata")
     given = tndp.load_config(ROOT / "config/seattle.yaml")

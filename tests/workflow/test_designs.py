@@ -61,6 +61,12 @@ def test_seattle_is_fitted_before_its_designs(tmp_path):
     assert jobs == dict.fromkeys([*once.split(), "spread_another_way"], 1) | {"validate_spring": 2}
 
 
+def test_seattles_day_has_its_design_and_two_rivals(tmp_path):
+    jobs, _ = planned(tmp_path, config=ROOT / "config/seattle-day.yaml")
+    designs = [f"design_{name}" for name in ("day", "headways", "midday", "from_midday")]
+    assert jobs == dict.fromkeys(["seattle_files", "import_day", "fit_day", "validate_day", *designs], 1)
+
+
 def test_a_folders_microzones_reach_its_designs_and_not_the_study(tmp_path):
     write_instance(refine(tndp.load_instance(ROOT / "tests/released/2c8e55d/town")), tmp_path / "town")
     settings = ("--config", "study=false", "city={source: folder, path: town}")

@@ -1,6 +1,5 @@
 # Demand against counts. Only `forecast_autumn` reads autumn's riders.
 
-GIVEN = f"{RESULTS}/files"
 GRAVITY_FILES = [f"{RESULTS}/gravity/{file}" for file in (*INSTANCE_FILE_NAMES, "microzones.csv")]
 DEMANDS = {"gravity": GRAVITY_FILES, "fitted": FITTED_FILES}
 VALIDATION = f"{RESULTS}/validation/{{case}}/validation.json"
@@ -13,27 +12,6 @@ COUNTED = [*expand(VALIDATION, case=[*DEMANDS, "autumn"]), FORECAST]
 DESIGNED = [] if BUDGETS or ALTERNATIVES else [GRAVITY_DESIGN, GAINS]
 TARGETS = [*TARGETS, *COUNTED, *DESIGNED]
 PUBLISHED = [*PUBLISHED, *COUNTED, *DESIGNED]
-
-
-rule seattle_files:
-    """What a planner would have: a feed and a table of counts for each season, and zones."""
-    input:
-        data=city_files(),
-    output:
-        files=[
-            f"{GIVEN}/{file}"
-            for file in ("zones.csv", "spring.zip", "spring.csv", "autumn.zip", "autumn.csv")
-        ],
-    log:
-        f"{LOGS}/seattle_files.log",
-    resources:
-        mem_mb=lambda wildcards, attempt: 2000 * attempt,
-        runtime=runtime,
-    params:
-        code=code("seattle_files"),
-        period=SETTINGS.city.seattle_period,
-    script:
-        "../scripts/seattle_files.py"
 
 
 rule import_seattle:

@@ -1,18 +1,18 @@
-"""Fit an instance's demand to counts."""
+"""Fit the demand of an instance or a day to counts."""
 
 from pathlib import Path
 
-from tndp.io.counts import read_counts
-from tndp.io.native.instance import read_instance, write_instance
+from tndp.io.native.day import read_day, write_day
 from tndp.model.config import Config
-from tndp.scenario.calibration import fit_demand
+from tndp.scenario.calibration import fit_day
 from tndp.workflow.jobs import Job, folder_of, run_job
 
 
 def main(job: Job) -> None:
-    config, instance = Config(**job.params.settings), read_instance(folder_of(job.input.instance))
-    counts = read_counts(Path(job.input.counts), instance, model=config.model)
-    write_instance(fit_demand(instance, counts, config), folder_of(job.output.instance))
+    fitted = fit_day(
+        read_day(folder_of(job.input.instance)), Path(job.input.counts), Config(**job.params.settings)
+    )
+    write_day(fitted, folder_of(job.output.instance))
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from tndp.io.native.instance import read_instance
+from tndp.io.native.day import read_day
 from tndp.model.config import Config
 from tndp.report.validation.outputs import write_validation
 from tndp.scenario.validation import validate_files
@@ -10,8 +10,8 @@ from tndp.workflow.jobs import Job, folder_of, run_job
 
 
 def main(job: Job) -> None:
-    instance = read_instance(folder_of(job.input.instance))
-    found = validate_files(instance, Path(job.input.counts), None, Config(**job.params.settings))
+    day = read_day(folder_of(job.input.instance))
+    found = validate_files(day, Path(job.input.counts), None, Config(**job.params.settings))
     write_validation(found, Path(job.output.summary).parent)
 
 

@@ -2,42 +2,45 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
 from pathlib import Path
 
 from tndp.errors import Fault, InputError
 from tndp.io.native.checkpoint import is_checkpoint
+from tndp.io.native.day import write_day_plan
 from tndp.io.native.instance import instance_files
-from tndp.io.native.lines import write_lines
 from tndp.io.outputs import Outputs, keep_copy
-from tndp.model import Instance
 from tndp.model.config import Config
+from tndp.model.day import Day, DayPlan
 from tndp.redesign.constraints.base import NoDesign
-from tndp.redesign.result import Design, design_record, judge
-from tndp.redesign.solve import find_design, fingerprint
+from tndp.redesign.result import Design, design_record, judge_day
+from tndp.redesign.solve import find_day_design, fingerprint
 from tndp.report.comparison.outputs import write_comparison
-from tndp.report.design.outputs import FILES, PLAN, design_notes
+from tndp.report.design.outputs import PLAN, design_files, design_notes
 from tndp.runner.progress import Checkpointed
 
 
-def design_into(folder: Path, instance: Instance, config: Config) -> Design:
-    """Go on from the checkpoint if there is one. `FILES` are replaced together, and other files are left."""
-    if folder.is_dir() and instance_files(folder)["nodes"].exists():
-        problem = f"this is an instance, whose {PLAN} the design would replace"
-        raise InputError(Fault(folder, None, problem, "Choose another folder"))
+def design_into(folder: Path, day: Day, config: Config, start: DayPlan | None = None) -> Design:
+    """Go on from the checkpoint if there is one. Its files are replaced together, and others are left."""
+    for place in {folder, *(folder / period.name for period in day.periods)}:
+        if place.is_dir() and instance_files(place)["nodes"].exists():
+            problem = f"this is an instance, whose {PLAN} the design would replace"
+            raise InputError(Fault(place, None, problem, "Choose another folder"))
+    known = fingerprint(day, config) | {"start": hashlib.sha256(repr(start).encode()).hexdigest()}
     # A search is long, so a file that is in the way is put aside: a refusal at the end would waste it.
     with Outputs("design", (), keep_copies=True) as outputs:
-        output, checkpoint = outputs.folder(folder, FILES), _checkpoint(folder)
+        output, checkpoint = outputs.folder(folder, design_files(day)), _checkpoint(folder)
         if checkpoint.exists() and not is_checkpoint(checkpoint):
             keep_copy(checkpoint, "design")
         try:
-            found = find_design(instance, config, Checkpointed(checkpoint, fingerprint(instance, config)))
+            found = find_day_design(day, config, Checkpointed(checkpoint, known), start)
         except NoDesign:
             checkpoint.unlink(missing_ok=True)
             raise
-        design = judge(instance, found, config)
+        design = judge_day(day, found, config)
         with output.writing() as scratch:
-            write_lines(design.plan, instance, scratch / PLAN)
+            write_day_plan([each.plan for each in found], day, scratch)
             write_comparison(
                 design.comparison, scratch, extra=design_record(design), notes=design_notes(design)
             )

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from tndp.io.native.config_file import with_design
-from tndp.io.native.day import read_day
+from tndp.io.native.day import check_demand, read_day
 from tndp.io.native.instance import read_instance
 from tndp.io.native.lines import read_lines, write_lines
 from tndp.measures.evaluator import for_one_plan
@@ -17,7 +16,6 @@ from tndp.measures.results import Evaluation
 from tndp.model import Instance, Line, Plan
 from tndp.model.config import Config
 from tndp.model.day import Day, as_day
-from tndp.scenario.periods import each_period
 from tndp.study.pool import generate as _pool
 from tndp.study.solve import Result, find_plan
 
@@ -139,19 +137,13 @@ def calibrate(
     Raises:
         TndpError: The counts cannot be read, mostly match nothing, or are more than the buses can hold.
     """
-    from tndp.io.counts import read_counts
-    from tndp.scenario.calibration import fit_demand
+    from tndp.scenario.calibration import fit_day
 
     config = config or Config()
     if seed is not None:
         config = config.model_copy(update={"fit": config.fit.model_copy(update={"seed": seed})})
-    day = as_day(instance)
-    read = each_period(
-        day,
-        lambda city: read_counts(Path(counts), city, hours=hours, model=config.model, periods=day.periods),
-    )
-    fitted = each_period(day, lambda city, counted: fit_demand(city, counted, config), read)
-    return replace(instance, instances=fitted) if isinstance(instance, Day) else fitted[0]
+    fitted = fit_day(as_day(instance), Path(counts), config, hours)
+    return fitted if isinstance(instance, Day) else fitted.instances[0]
 
 
 def compare(
@@ -204,7 +196,7 @@ def compare(
 
 
 def design(
-    instance: Instance,
+    instance: Instance | Day,
     *,
     config: Config | None = None,
     out: str | Path | None = None,
@@ -213,7 +205,7 @@ def design(
     """Search for the routes and headways with the least generalised cost, within a budget and guards.
 
     Args:
-        instance: The city, from `load_instance`.
+        instance: The city, from `load_instance`, or a day of it, from `load_day`.
         config: Its `design` and `model` apply. None means the defaults: today's budget, with every guard.
         out: A folder for lines.csv, the page and the tables. With it, a run that was cut off resumes.
         **wishes: Keys of the config's `design`, which they override (docs/config.md). For example,
@@ -221,24 +213,25 @@ def design(
 
     Returns:
         A design: its `plan`, the `gain` as a share of today's generalised cost, that gain's `gain_range`
-        on other demand and slower links, and its `comparison` with today.
+        on other demand and slower links, and its `comparison` with today. A day has a plan for each period.
 
     Raises:
         TndpError: A key or a line is unknown, no plan was found that meets the constraints, or `out` is
             an instance's folder.
     """
     from tndp.api.design_folder import design_into
-    from tndp.redesign.result import judge
-    from tndp.redesign.solve import find_design
+    from tndp.redesign.result import judge_day
+    from tndp.redesign.solve import find_day_design
 
     config = with_design(config or Config(), wishes)
     if not config.design.feeder and config.design.feeder_km != Config().design.feeder_km:
         logging.getLogger(__name__).warning(
             "warning: feeder_km has no effect without `feeder`, the station. The whole city is designed."
         )
+    check_demand(day := as_day(instance))
     if out is None:
-        return judge(instance, find_design(instance, config), config)
-    return design_into(Path(out), instance, config)
+        return judge_day(day, find_day_design(day, config), config)
+    return design_into(Path(out), day, config)
 
 
 def export(

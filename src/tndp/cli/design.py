@@ -7,12 +7,12 @@ from typing import Annotated
 
 import typer
 
-from tndp.cli.city import read_city
+from tndp.cli.city import read_city_day
 from tndp.errors import TndpError
 
 
 def design(
-    instance: Annotated[Path, typer.Argument(help="The instance folder.")],
+    instance: Annotated[Path, typer.Argument(help="The folder of an instance or a day.")],
     out: Annotated[
         Path, typer.Option("--out", "-o", help="The folder for the lines, the page and the tables.")
     ],
@@ -82,13 +82,13 @@ def design(
     import tndp
     from tndp.cli.compare import print_findings
     from tndp.io.outputs import spare_inputs
-    from tndp.report.design.outputs import FILES, PLAN, design_notes
+    from tndp.report.design.outputs import PLAN, design_files, design_notes
     from tndp.runner.progress import logged
 
-    settings, city = tndp.load_config(config), read_city(instance)
+    settings, city = tndp.load_config(config), read_city_day(instance)
     if feeder_km is not None and not (feeder or settings.design.feeder):
         raise TndpError("--feeder-km is a radius around a station. Name the station with --feeder.")
-    spare_inputs([out / name for name in FILES], [config])
+    spare_inputs([out / name for name in design_files(city)], [config])
     with logged("design"):
         found = tndp.design(
             city,
@@ -112,4 +112,4 @@ def design(
             cores=cores,
         )
     print_findings(found.comparison, design_notes(found), out)
-    print(f"The lines are in {out / PLAN}.")
+    print(f"The lines are in {', '.join(str(out / period.name / PLAN) for period in city.periods)}.")

@@ -6,6 +6,7 @@ averages out over the zones. That is no test of the demand: a gain that is not r
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from scipy.sparse import csr_array
 
 from tndp.measures.evaluator import Evaluator
 from tndp.measures.resources import resources
-from tndp.model import Demand, Direction, Plan
+from tndp.model import Demand, Direction, Instance, Plan
 from tndp.scenario.alternative import Alternative
 
 DRAWS, NOISE = 20, 0.5
@@ -32,10 +33,11 @@ UNCHECKED = (
 
 
 class Scored(NamedTuple):
-    """The trip minutes of two networks."""
+    """The trip minutes of two networks, on so many `trips` an hour."""
 
     before: float
     after: float
+    trips: float = 1.0
 
     @property
     def gain(self) -> float:
@@ -74,16 +76,42 @@ class Robustness(NamedTuple):
         return ()
 
 
-def check_gain(before: Alternative, after: Alternative, seed: int) -> Robustness:
-    """Score both networks again. `seed` is that of the noise."""
-    calibration = before.instance.calibration
-    fits = calibration.unseen if calibration else {}
+def unseen_fits(cities: Sequence[Instance]) -> list[str]:
+    """The names of the fits that all of them have."""
+    fits = [city.calibration.unseen if city.calibration else {} for city in cities]
+    return [name for name in fits[0] if all(name in own for own in fits)]
+
+
+def over_the_day(periods: Sequence[Robustness], hours: Sequence[float]) -> Robustness:
+    """Each demand is scored on all of the day's trips."""
+
+    def mean(scores: Sequence[Scored]) -> Scored:
+        trips = np.multiply(hours, [each.trips for each in scores])
+        before, after = np.average([each[:2] for each in scores], axis=0, weights=trips).tolist()
+        return Scored(before, after, float(trips.sum()) / sum(hours))
+
+    before, after = np.average([each.slowed_bus_hours for each in periods], axis=0, weights=hours).tolist()
+    return Robustness(
+        mean([each.given for each in periods]),
+        tuple(map(mean, zip(*(each.other_demand for each in periods), strict=True))),
+        periods[0].fits,
+        mean([each.slowed for each in periods]),
+        (before, after),
+    )
+
+
+def check_gain(
+    before: Alternative, after: Alternative, seed: int, names: Sequence[str] | None = None
+) -> Robustness:
+    """Score both networks again, on the unseen fits of these `names`, or on all. `seed` is for noise."""
+    unseen = before.instance.calibration.unseen if before.instance.calibration else {}
+    fits = {name: unseen[name] for name in (unseen if names is None else names)}
     slow = [
         tuple(replace(x, directions=tuple(map(_slowed, x.directions))) for x in plan)
         for plan in (before.lines, after.lines)
     ]
     return Robustness(
-        Scored(before.evaluation.trip_minutes, after.evaluation.trip_minutes),
+        Scored(before.evaluation.trip_minutes, after.evaluation.trip_minutes, before.evaluation.terms.trips),
         tuple(_on_demand(before, after, fit) for fit in fits.values()) or _with_noise(before, after, seed),
         tuple(fits),
         _scored(before.evaluator, *slow),
@@ -92,7 +120,8 @@ def check_gain(before: Alternative, after: Alternative, seed: int) -> Robustness
 
 
 def _scored(evaluator: Evaluator, *plans: Plan) -> Scored:
-    return Scored(*(evaluator.evaluate(plan, keep_frequencies=True).trip_minutes for plan in plans))
+    before, after = (evaluator.evaluate(plan, keep_frequencies=True) for plan in plans)
+    return Scored(before.trip_minutes, after.trip_minutes, before.terms.trips)
 
 
 def _on_demand(before: Alternative, after: Alternative, demand: Demand) -> Scored:
@@ -118,7 +147,9 @@ def _with_noise(before: Alternative, after: Alternative, seed: int) -> tuple[Sco
 
     def scored(out: np.ndarray, to: np.ndarray) -> Scored:
         weights = out[pairs % zones, None] * to[zone[trips.destination]][pairs // zones]
-        return Scored(*(float((cost * weights).sum() / (riders * weights).sum()) for cost in costs))
+        total = (riders * weights).sum()
+        old, new = (float((cost * weights).sum() / total) for cost in costs)
+        return Scored(old, new, float(total))
 
     factors = np.random.default_rng(seed).uniform(1 - NOISE, 1 + NOISE, (DRAWS, 2, zones))
     return tuple(scored(out, to) for out, to in factors)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import reduce
+from functools import partial, reduce
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,17 +16,28 @@ from tndp.demand.counts import Agreement, agreement, boardings_by, count_matrix
 from tndp.demand.estimation import Estimator, pool_counts
 from tndp.demand.priors import Ground, Matrix, departures, make_priors, prior_microzones, starting_point
 from tndp.errors import TndpError
+from tndp.io.counts import read_counts
 from tndp.measures.evaluator import Evaluator
 from tndp.model import Demand, Instance
 from tndp.model.calibration import Calibration, RouteFit
 from tndp.model.config import Config
 from tndp.model.counts import Counts
+from tndp.model.day import Day
 from tndp.model.instance import Floats
+from tndp.scenario.periods import each_period
 
 # A fit holds about a dozen whole matrices, of 4 bytes for each pair.
 MOST_ZONES = 6000
 _MOST_THREADED_ZONES = 1500
 _NO_TRIPS = Demand(np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0))
+
+
+def fit_day(day: Day, path: Path, config: Config, hours: Sequence[str] = ()) -> Day:
+    """Each period is fitted to its part of a file of counts. All are read first, to show faults early."""
+    counts = each_period(
+        day, partial(read_counts, path, hours=hours, model=config.model, periods=day.periods)
+    )
+    return replace(day, instances=each_period(day, partial(fit_demand, config=config), counts))
 
 
 def fit_demand(instance: Instance, counts: Counts, config: Config) -> Instance:

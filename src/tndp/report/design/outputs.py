@@ -2,12 +2,20 @@
 
 from __future__ import annotations
 
+from tndp.io.native.day import PLAN_FILE as PLAN
+from tndp.io.native.day import in_periods
+from tndp.model.day import Day
 from tndp.redesign.result import Design
 from tndp.redesign.robustness import DRAWS, TOP_SPEED
 from tndp.report.comparison.outputs import FILES as COMPARISON_FILES
+from tndp.report.comparison.outputs import comparison_files
 
-PLAN = "lines.csv"
 FILES = (PLAN, *COMPARISON_FILES)
+
+
+def design_files(day: Day) -> list[str]:
+    """All that a design replaces. A day's has no lines.csv of its own, and so removes that of an hour's."""
+    return list(dict.fromkeys([*in_periods(day.periods, [PLAN]), PLAN, *comparison_files(day)]))
 
 
 def design_notes(design: Design) -> list[str]:
@@ -18,6 +26,7 @@ def design_notes(design: Design) -> list[str]:
             f"at most {settings.buses:,} buses"
             if settings.buses
             else f"at most {100 * settings.budget:g}% of today's bus-hours, km and buses"
+            + ", over the whole day" * bool(design._periods)
         ),
         f"feeders within {settings.feeder_km:g} km of {settings.feeder}" if settings.feeder else "",
         "new headways only" if settings.frequencies_only else "",
