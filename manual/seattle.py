@@ -99,7 +99,7 @@ class SeattleBlocks(DesignBlocks):
         gains, found = self._gains(), self._summary(_DESIGNS["fitted"])
         unseen = gains.loc["fitted"].iloc[2:]
         return (
-            f"- **For today's money, trips get {_shorter(-found['gain'])}**, and {100 * unseen.min():.1f}-"
+            f"- **At midday alone, trips get {_shorter(-found['gain'])}**, and {100 * unseen.min():.1f}-"
             f"{unseen.max():.1%} on fits that the design did not see. The zone that loses most has\n  trips "
             f"{_shorter(found['worst_zone'] - 1)}, and {whole(_residents(found))} residents lose the service "
             f"near their home. A design on gravity demand promises\n  trips "

@@ -54,7 +54,10 @@ def test_each_question_gets_its_answer(data, tmp_path, monkeypatch, capsys):
         assert found["stops_kept"] >= 0.95 and found["worst_zone"] <= 1.1
     design = summary("poa-design")
     assert design["after"]["trip_minutes"] < design["before"]["trip_minutes"]
-    assert summary("poa-headways")["changed_routes"] == summary("evening-headways")["changed_routes"] == 0
+    assert summary("poa-headways")["changed_routes"] == 0
+    day = summary("spo-design")
+    assert list(day["periods"]) == ["peak", "base"] and day["gain"] >= 0 and day["year"]["placeholders"]
+    assert all(day["after"][key] <= day["before"][key] + 1e-6 for key in FIGURES[1:])
     assert summary("poa-few")["changed_routes"] <= 5
     assert summary("poa-board")["gain_survives_crowding"] is not None
     assert Path("changes.gpkg").stat().st_size and Path("poa-board/comparison.html").stat().st_size < 10e6
