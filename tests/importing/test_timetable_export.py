@@ -253,7 +253,7 @@ def test_an_instance_keeps_its_frequencies_by_default_and_needs_no_source(town, 
         ({"dates": ("2027-01-02", "2027-01-03")}, "would never run"),
         ({"weekdays": "t"}, "no days of the week"),
         ({"timezone": "Oslo"}, "such as Europe/Oslo"),
-        ({"plan": [[]]}, "each of its 2 periods"),
+        ({"plan": [[]]}, "each of its periods"),
         ({"plan": [[], []]}, "would be empty"),
     ],
 )

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -17,28 +16,18 @@ from tndp.io.gtfs.export import write_gtfs
 from tndp.io.gtfs.schedule.dates import choose_dates
 from tndp.io.gtfs.schedule.writing import write_timetable
 from tndp.io.outputs import Outputs
-from tndp.model import Instance, Line
+from tndp.model import Instance
 from tndp.model.config import ModelSettings
 from tndp.model.day import Day, DayPlan
-from tndp.scenario.periods import by_period, each_period
-from tndp.scenario.plans import check_choices, read_plan
+from tndp.scenario.periods import by_period
+from tndp.scenario.plans import Source, check_choices, read_source
 
 
 def with_plans(
-    day: Day, plan: Sequence[Any] | str | Path | None, date: str | None, window: str | None
+    day: Day, plan: Source | None, date: str | None, window: str | None
 ) -> tuple[Day, DayPlan, list[str]]:
     """The day with a plan's fixed lines, its buses in each period, and notes on how it was read."""
-    if not isinstance(plan, str | Path):
-        check_choices(date, window)
-        given = day.existing if plan is None else [plan] if day.plain else plan
-        if len(given) != len(day.periods) or any(isinstance(own, Line) for own in given):
-            raise TndpError(f"a plan for this day needs lines for each of its {len(day.periods)} periods.")
-        cities, plans = zip(*map(Instance._with_plan, day.instances, given), strict=True)
-        return replace(day, instances=cities), plans, []
-    if window and not day.plain:
-        raise TndpError("a day's periods choose the hours of a feed. Leave out --window.")
-    paths = [own if (own := Path(plan, period.name)).is_dir() else plan for period in day.periods]
-    read = each_period(day, lambda city, path: read_plan(path, city, date=date, window=window), paths)
+    read = read_source(day.existing if plan is None else plan, day, date, window)
     check_choices(date, window, *read)
     day = replace(day, instances=tuple(each.instance for each in read))
     return day, tuple(each.lines for each in read), by_period(day.periods, [each.notes for each in read])

@@ -21,11 +21,11 @@ def read_city(folder: Path) -> Instance:
     return city
 
 
-def read_city_day(folder: Path) -> Day:
+def read_city_day(folder: Path, need_demand: bool = True) -> Day:
     """The same for a day, or an instance as one."""
     from tndp.io.native.day import read_day
 
-    day = read_day(folder)
+    day = read_day(folder, need_demand=need_demand)
     for period, city in zip(day.periods, day.instances, strict=True):
         _warn_of_units(city, folder / period.name)
     return day

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from tndp.cli.city import read_city
+from tndp.cli.city import read_city_day
 from tndp.cli.options import FeedDate, FeedWindow, Force
 from tndp.errors import TndpError
 
@@ -50,14 +50,9 @@ def export(
     """Write a network, at its own frequencies and with the fixed lines, as GeoJSON, GTFS or both."""
     from tndp.api.export import export_plans, with_plans
     from tndp.io.native.config_file import load_config
-    from tndp.io.native.day import is_day, read_day
     from tndp.io.outputs import Outputs
-    from tndp.model.day import as_day
 
-    model, day = (
-        load_config(config).model,
-        read_day(instance, need_demand=False) if is_day(instance) else as_day(read_city(instance)),
-    )
+    model, day = load_config(config).model, read_city_day(instance, need_demand=False)
     day, plans, read = with_plans(day, lines, date, window)
     sys.stderr.writelines(f"{note}\n" for note in read)
     buses, fixed = (

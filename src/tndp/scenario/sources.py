@@ -2,26 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
-from tndp.errors import TndpError
 from tndp.io.native.day import check_demand
-from tndp.model import Instance, Line
+from tndp.model import Instance
 from tndp.model.config import Config
 from tndp.model.day import Day
 from tndp.scenario.alternative import Alternative
 from tndp.scenario.comparison import Comparison
 from tndp.scenario.day import compare_day
 from tndp.scenario.periods import each_period
-from tndp.scenario.plans import ReadPlan, check_choices, read_day_plans
+from tndp.scenario.plans import ReadPlan, Source, check_choices, read_source
 from tndp.scenario.scenario import PLAN, Scenario
-
-Source = Sequence[Line] | Sequence[Sequence[Line]] | str | PathLike[str]
-"""A file, or lines: for a day, those of each period."""
 
 
 def compare_sources(
@@ -36,12 +30,6 @@ def compare_sources(
 ) -> Comparison:
     """Compare `plan` with `against`, or with today. `date` and `window` choose the service of a feed."""
 
-    def read(source: Source, on: Day) -> tuple[ReadPlan, ...]:
-        if isinstance(source, str | PathLike):
-            return read_day_plans(Path(source), on, date=date, window=window)
-        plans = zip(on.instances, _by_period(source, on), strict=True)
-        return tuple(ReadPlan(*city._with_plan(lines), (), "lines") for city, lines in plans)
-
     def name(source: Source, otherwise: str) -> str:
         return plan_name(Path(source)) if isinstance(source, str | PathLike) else otherwise
 
@@ -55,24 +43,15 @@ def compare_sources(
         return replace(scenario.compare(after, before, crowding=crowding), notes=notes)
 
     check_demand(day)
-    first = read(day.existing if against is None else against, day)
+    first = read_source(day.existing if against is None else against, day, date, window)
     # Either plan may add stops. Both are edits to today, and both are scored on the city with all the stops.
     grown = (
         replace(old.instance, lines=city.lines, merged_stops=city.merged_stops)
         for city, old in zip(day.instances, first, strict=True)
     )
-    second = read(plan, replace(day, instances=tuple(grown)))
+    second = read_source(plan, replace(day, instances=tuple(grown)), date, window)
     check_choices(date, window, first[0], second[0])
     return compare_day(day, each_period(day, in_period, first, second))
-
-
-def _by_period(lines: Sequence[Any], day: Day) -> Sequence[Sequence[Line]]:
-    if day.plain and all(isinstance(line, Line) for line in lines):
-        return [lines]
-    if len(lines) != len(day.periods) or any(isinstance(line, Line) for line in lines):
-        names = ", ".join(period.name for period in day.periods)
-        raise TndpError(f"A day needs a plan for each of its periods, in this order: {names}.")
-    return lines
 
 
 def alternative_of(scenario: Scenario, plan: ReadPlan, name: str) -> Alternative:

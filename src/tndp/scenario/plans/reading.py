@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import zipfile
+from collections.abc import Sequence
 from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from tndp.errors import Fault, InputError, TndpError
 from tndp.io.native.day import read_day_plan
 from tndp.io.native.edit_table import apply_edits, is_edits_header
 from tndp.io.native.lines import COLUMNS
 from tndp.io.tables.cells import column_key, read_grids
-from tndp.model import Instance, Plan
+from tndp.model import Instance, Line, Plan
 from tndp.model.day import Day, as_day, with_one_name_each
 from tndp.scenario.periods import each_period
 
@@ -19,6 +22,10 @@ _KINDS = (
     "Give a lines.csv (line, direction, mode, fixed, frequency, stops), "
     "a table of edits (action, line, headway, stops) or a GTFS feed"
 )
+
+
+Source = Sequence[Line] | Sequence[Sequence[Line]] | str | PathLike[str]
+"""A file, or lines: for a day, those of each period."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +78,23 @@ def read_day_plans(
         ReadPlan(*city._with_plan(own, whole=True), tuple(said), kind)
         for city, own, said in zip(cities, with_one_name_each(lines, day.hours), notes, strict=True)
     )
+
+
+def read_source(source: Source, day: Day, date: str | None, window: str | None) -> tuple[ReadPlan, ...]:
+    """One for each period, from a file or from lines."""
+    if isinstance(source, str | PathLike):
+        return read_day_plans(Path(source), day, date=date, window=window)
+    plans = zip(day.instances, _by_period(source, day), strict=True)
+    return tuple(ReadPlan(*city._with_plan(lines), (), "lines") for city, lines in plans)
+
+
+def _by_period(lines: Sequence[Any], day: Day) -> Sequence[Sequence[Line]]:
+    if day.plain and all(isinstance(line, Line) for line in lines):
+        return [lines]
+    if len(lines) != len(day.periods) or any(isinstance(line, Line) for line in lines):
+        names = ", ".join(period.name for period in day.periods)
+        raise TndpError(f"A day needs a plan for each of its periods, in this order: {names}.")
+    return lines
 
 
 def check_choices(date: str | None, window: str | None, *plans: ReadPlan) -> None:
