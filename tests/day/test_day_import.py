@@ -137,6 +137,12 @@ def test_lines_of_one_name_on_other_stops_are_told_apart_today_and_refused_in_a_
         read_day_plan(tmp_path / "plan", day)
 
 
+def test_trips_of_a_period_that_the_day_lacks_are_left_out_with_a_warning(home, tmp_path):
+    (tmp_path / "more.csv").write_text((home / "trips.csv").read_text() + "A,B,midady,9\n")
+    (warning,) = small_day(tmp_path, tmp_path / "more.csv").instances[0].warnings
+    assert "from row 17" in warning and "'midady'" in warning
+
+
 def test_an_import_replaces_its_own_day_and_no_edited_file(home, tmp_path, capsys):
     command = [
         "import",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -133,7 +133,7 @@ def read_travel(
             )
             zones = zones[near]
         index, origin = {zone: position for position, zone in enumerate(zones.index)}, sources.zones.name
-    demands = [_given_demand(sources, period, len(periods), index, origin, summary) for period in periods]
+    demands = [_given_demand(sources, period, periods, index, origin, summary) for period in periods]
     are_stops = zones is None and (sources.max_zones or np.inf) >= len(nodes.ids)
     if zones is None:
         zones, demands = stop_places(service, nodes, demands, summary)
@@ -164,15 +164,15 @@ def _file_of(demand: Path | Mapping[str, Path], period: Period) -> Path:
 def _given_demand(
     sources: TravelSources,
     period: Period,
-    count: int,
+    periods: Collection[Period],
     zones: Mapping[str, int],
     origin: str,
     summary: Summary,
 ) -> Demand:
     if not sources.demand:
         return summed(*np.empty((3, 0), dtype=int))
-    path, for_all = _file_of(sources.demand, period), count > 1 and isinstance(sources.demand, Path)
-    return read_demand(path, zones, origin, sources.columns, summary, period if for_all else None)
+    path, for_all = _file_of(sources.demand, period), len(periods) > 1 and isinstance(sources.demand, Path)
+    return read_demand(path, zones, origin, sources.columns, summary, period if for_all else None, periods)
 
 
 def _totals(gravity: float | Mapping[str, float], periods: Mapping[Period, float]) -> list[float]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -35,10 +35,12 @@ def read_demand(
     columns: Columns,
     summary: Summary,
     period: Period | None = None,
+    periods: Collection[Period] = (),
 ) -> Demand:
     """`zones` gives the position of each id that `source` defines. Trips outside them are left out.
 
-    With a `period`, the file is for a whole day: see `_of_period`. An OMX file has a matrix named for each.
+    With one of a day's `periods`, the file is for them all: see `_of_period`.
+    An OMX file has a matrix named for each.
     """
     findings, table = Findings(), None
     names = [columns[role] for role in _ROLES]
@@ -46,6 +48,7 @@ def read_demand(
         cells = read_omx(path, columns.chosen | ({"trips": period.name} if period else {}))
     elif period:
         table = read_table(path, names[:2], aliases=columns.aliases([*_ROLES, "period"]), findings=findings)
+        _warn_of_other_periods(table, periods, columns["period"], summary)
         table = _of_period(table, period, names[2], columns["period"])
         cells = _as_cells(table, names, summary)
     else:
@@ -92,14 +95,25 @@ def read_demand(
     return summed(origin[inside], destination[inside], cells.trips[inside])
 
 
+def _warn_of_other_periods(table: Table, periods: Collection[Period], label: str, summary: Summary) -> None:
+    known, texts = {column_key(period.name) for period in periods}, table.columns.get(label, [])
+    unknown = {text for text in set(texts) if column_key(text) not in known}
+    if rows := [row for row, text in zip(table.rows, texts, strict=False) if text in unknown]:
+        summary.warn(
+            f"{len(rows):,} rows of {table.path.name}, from row {rows[0]}, are left out: "
+            f"their `{label}` is {some(sorted(unknown))}, which is no --period."
+        )
+
+
 def _of_period(table: Table, period: Period, trips: str, label: str) -> Table:
     """The rows whose column `label` names the period, or else all, with `trips` from a column of its name."""
     key = column_key(period.name)
     if label in table and trips in table:
-        kept = [at for at, text in enumerate(table.text(label)) if column_key(text) == key]
+        spellings = {text for text in set(table.text(label)) if column_key(text) == key}
+        kept = [at for at, text in enumerate(table.text(label)) if text in spellings]
         if not kept:
             named = some(list(dict.fromkeys(table.text(label))))
-            problem = f"period {quoted(period.name)} has no demand: `{label}` has only {named}"
+            problem = f"period {quoted(period.name)} has no demand: `{label}` has only {named or 'a heading'}"
             raise InputError(Fault(table.path, None, problem, "Name the periods as --period does"))
         columns = {name: [cells[at] for at in kept] for name, cells in table.columns.items()}
         return replace(table, columns=columns, rows=[table.rows[at] for at in kept])
