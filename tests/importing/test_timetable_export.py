@@ -153,6 +153,7 @@ def test_trips_are_even_and_lines_on_one_street_take_turns(town, tmp_path):
     long, short = along(city, "1", "Cw Bw Aw"), along(city, "1~2", "Cw Bw")
     plans = [[long.with_frequency(3), short.with_frequency(3)], [long.with_frequency(1)]]
     tndp.export(town, plans, gtfs=(path := tmp_path / "plan.zip"))
+    assert set(imported(path, window="7-9")[0].nodes.ids) == set(city.nodes.ids)
     found = starts(path)
     assert np.diff(found["Cw,Bw,Aw"][:6]).tolist() == np.diff(found["Cw,Bw"]).tolist() == [20] * 5
     assert np.diff(sorted(found["Cw,Bw,Aw"][:6] + found["Cw,Bw"])).tolist() == [10] * 11

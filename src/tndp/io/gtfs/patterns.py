@@ -121,7 +121,10 @@ def _served_calls(timetable: Timetable, frequency: pd.Series) -> pd.DataFrame:
 
 
 def _stations(timetable: Timetable, calls: pd.DataFrame) -> pd.DataFrame:
-    busy = calls.groupby("station").frequency.sum()
+    """Those that are served, and those that an export names as nodes."""
+    busy, stops = calls.groupby("station").frequency.sum(), timetable.stops
+    idle = stops.index[stops[NODE].eq(stops.station)].difference(busy.index)
+    busy = busy.reindex([*busy.index, *idle], fill_value=0.0)
     return timetable.stops.loc[busy.index, ["stop_name", "lon", "lat"]].assign(busy=busy)
 
 

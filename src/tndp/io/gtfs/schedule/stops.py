@@ -134,13 +134,15 @@ class Stops:
         return self.rows[stop].stop_name or self.rows[self._new[self._node[stop]]].stop_name or stop
 
     def table(self, called: Collection[str]) -> Rows:
-        """stops.txt: those called at, their stations, and the stops that an import merges them into."""
+        """stops.txt: those called at, their stations, and the stop that stands for each of today's nodes."""
         parents = {
             stop: self._ids.get((self.rows[stop].feed, self.rows[stop].parent_station)) for stop in self.rows
         }
         # GTFS lets no trip call at a station, though some feeds do.
         stations = set(parents.values()) - set(called)
         centres = {stop: self._centres[self._node[stop]] for stop in called}
+        # Riders still start at a node that the plan leaves with no service, so an import must know it.
+        centres |= {self._centres[node]: self._centres[node] for node, own in self._visits.items() if own}
         listed = {*called, *centres.values(), *(parents[stop] for stop in called)}
         return [
             {
