@@ -45,7 +45,8 @@ def _patterns(timetable: Timetable, window: Window) -> tuple[StopPattern, ...]:
     """Each has the headsign that most of its trips show."""
     departures, ids = timetable.departures(window).to_numpy(), timetable.stops.index.to_numpy()
     calls = timetable.calls[departures[timetable.calls.trip] > 0]
-    stop, routes, signs = calls.stop.to_numpy(), *timetable.trips[["route_id", "trip_headsign"]].to_numpy().T
+    stop = calls.stop.to_numpy()
+    routes, signs = timetable.trips[["route_id", "trip_headsign"]].to_numpy().T
     shown: dict[tuple[str, tuple[str, ...]], Counter[str]] = defaultdict(Counter)
     for trip, rows in calls.groupby("trip").indices.items():
         shown[routes[trip], tuple(ids[stop[rows]])][tidy(signs[trip])] += departures[trip]

@@ -27,7 +27,7 @@ def day_lines(
     """Sums are for the mean hour. `headway` is the mean while the line runs, and buses and loads the most."""
     matched = match_lines(before.side.lines, after.side.lines)
     # The mean hour's headways would mislead, so the words leave them out.
-    steady = (
+    steady_before, steady_after = (
         replace(
             x, evaluation=replace(x.evaluation, lines=tuple(y.with_frequency(1) for y in x.evaluation.lines))
         )
@@ -35,7 +35,9 @@ def day_lines(
     )
     model = found[0].config.model
     table = line_table(before.side, after.side, matched, model)
-    routes = line_table(*steady, [_of_route(change) for change in matched], model).what_changed
+    routes = line_table(
+        steady_before, steady_after, [_of_route(change) for change in matched], model
+    ).what_changed
     hours = np.array([period.hours for period in periods])
     headways = {}
     for side, mean in zip(_SIDES, (before, after), strict=True):
@@ -54,7 +56,8 @@ def day_lines(
         for side in _SIDES:
             table[f"headway_in_{period.name}_{side}"] = headways[side][at]
 
-    changes, words = [], []
+    changes = []
+    words: list[str] = []
     for change, route, old, new in zip(
         matched, routes, *(headways[x].to_numpy() for x in _SIDES), strict=True
     ):

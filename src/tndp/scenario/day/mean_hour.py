@@ -60,7 +60,7 @@ def mean_side(
         for x in results
     ]
     merged = [_mean_line([(plans[p][at], *flows[p][at], shares[p]) for p, at in own]) for own in calls]
-    lines, loads, boardings = (tuple(each[part] for each in merged) for part in range(3))
+    lines, loads, boardings = tuple(zip(*merged, strict=True)) or ((), (), ())
     buses = sum(not line.fixed for line in lines)
 
     trips = shares * [result.terms.trips for result in results]
@@ -123,7 +123,8 @@ def _mean_line(periods: Sequence[tuple[Line, Any, Any, float]]) -> tuple[Line, A
             (np.array(each[0].minutes) for each in own), buses if any(buses) else [1] * len(own)
         )
         directions.append(replace(own[0][0], minutes=tuple(minutes.tolist()), frequency=float(sum(buses))))
-    loads, boardings = (tuple(sum(each[part] * each[3] for each in own) for own in runs) for part in (1, 2))
+    loads = tuple(sum(share * riders for _, riders, _, share in own) for own in runs)
+    boardings = tuple(sum(share * riders for _, _, riders, share in own) for own in runs)
     return replace(first, directions=tuple(directions)), loads, boardings
 
 

@@ -73,10 +73,10 @@ def read_day_plans(
         from tndp.scenario.plans.feed import read_feed
 
         found = each_period(day, lambda city: read_feed(path, city, date, window))
-    cities, lines, notes = zip(*found, strict=True)
+    renamed = with_one_name_each([lines for _, lines, _ in found], day.hours)
     return tuple(
-        ReadPlan(*city._with_plan(own, whole=True), tuple(said), kind)
-        for city, own, said in zip(cities, with_one_name_each(lines, day.hours), notes, strict=True)
+        ReadPlan(*city._with_plan(lines, whole=True), tuple(notes), kind)
+        for (city, _, notes), lines in zip(found, renamed, strict=True)
     )
 
 

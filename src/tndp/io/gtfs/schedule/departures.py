@@ -54,7 +54,8 @@ def departures(runs: Sequence[Run]) -> list[list[int]]:
     A direction keeps one phase all day, so its gap between two periods lies between their headways. The
     busiest chooses first, and each takes the phase that leaves riders the least wait on the hops it shares.
     """
-    counts, found = whole_trips(runs), {}
+    counts = whole_trips(runs)
+    found: dict[int, list[int]] = {}
     directions = defaultdict(list)
     seen: Counter[object] = Counter()
     for at, run in enumerate(runs):

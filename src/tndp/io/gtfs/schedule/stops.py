@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
@@ -76,7 +76,7 @@ class Stops:
     def _add_patterns(self, source: Source) -> None:
         """The busiest first, as the first of equal choices is taken."""
         routes = {route[:2]: route for route in source.routes}
-        trips: dict[tuple, float] = Counter()
+        trips: dict[tuple, float] = defaultdict(float)
         for pattern in source.patterns:
             trips[pattern[:3], pattern.stops] += pattern.trips
         number = 0
