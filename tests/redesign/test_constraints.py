@@ -63,7 +63,7 @@ def test_moves_as_arrays_have_the_times_and_the_price_of_their_lines():
     assert batch.minutes.tolist() == [x for run in runs for x in (*run.minutes, 0)]
     assert batch.closed.tolist() == [k in run.no_boarding for run in runs for k in range(len(run.stops))]
     estimator = Estimator(around.evaluators[0].exact, plan)
-    screened = [Screened(plan, batch, estimator.screen(batch), np.zeros(len(moves)))]
+    screened = [Screened(plan, estimator.outcome, batch, estimator.screen(batch), np.zeros(len(moves)))]
     ledger = Ledger((plan,), [estimator.outcome], around.constraints, Penalties(around.constraints))
     costs = ledger.screen(screened, estimated=True) + ledger.screen(screened, estimated=False)
     assert costs == pytest.approx([ledger.cost((x,)) for x in estimator.estimates(moves)], rel=1e-3, abs=1)

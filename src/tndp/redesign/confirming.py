@@ -94,7 +94,8 @@ class Confirmer:
         """The periods in which a move must be assigned: none, if it pays in spite of all likely errors."""
         search, hours = self._search, self._around.hours
         error = sum(
-            search.minutes_doubt * (own_hours + toll) * abs(each.minutes) + toll * abs(each.overload)
+            (search.minutes_doubt * own_hours + search.overload_doubt * toll) * abs(each.minutes)
+            + toll * abs(each.overload)
             for each, toll, own_hours in zip(x.estimate, self._tolls, hours, strict=True)
         )
         if error <= max(self._trusted, x.threshold - x.cost):
@@ -117,7 +118,7 @@ class Confirmer:
         assert whole.fullness is not None
         fullness = whole.fullness + np.append(error, np.zeros(len(best.move.new)))
         if period not in self._is_rough:
-            overload = self._search.mix * whole.overload + (1 - self._search.mix) * best.overload
+            overload = best.overload + self._search.coarse_overload * (whole.overload - best.overload)
             return best._replace(
                 by_zone=np.maximum(best.by_zone, whole.by_zone), overload=overload, fullness=fullness
             )

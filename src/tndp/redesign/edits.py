@@ -21,15 +21,15 @@ from tndp.redesign.periods import DayMove
 from tndp.redesign.rules import FREQUENCIES, frequencies, listed, mean
 
 CHANCES = {
-    "graft": 0.3,
+    "graft": 0.36,
     "exchange": 0.2,
     "straighten": 0.14,
-    "redirect": 0.13,
-    "trim": 0.07,
-    "extend": 0.05,
-    "reroute": 0.04,
-    "add": 0.03,
-    "join": 0.03,
+    "trim": 0.11,
+    "redirect": 0.08,
+    "extend": 0.03,
+    "reroute": 0.025,
+    "join": 0.035,
+    "add": 0.01,
     "split": 0.005,
     "short": 0.005,
 }
@@ -60,7 +60,12 @@ class Edits:
         frequency = np.maximum(rates[:, drawn.line], (kind == JOIN) * rates[:, drawn.partner])
         frequency = np.where(kind == ADD, rng.choice(FREQUENCIES[1:9], len(kind)), frequency)
         least = np.array([[each.least_frequency] for each in proposals.drafters])
-        frequency = np.maximum(frequency, least) * (frequency > 0)
+        # A longer route may pay only with fewer buses, and a shorter one with more.
+        other = around.search.other_headway
+        step = np.searchsorted(FREQUENCIES, frequency) + rng.choice(
+            [-1, 0, 1], len(kind), p=[other / 2, 1 - other, other / 2]
+        )
+        frequency = np.maximum(np.take(FREQUENCIES, step, mode="clip"), least) * (frequency > 0)
         first = np.flatnonzero(np.diff(drawn.edit, prepend=-1))
         goes = [~np.isin(kind, (ADD, SHORT)), np.isin(kind, (EXCHANGE, JOIN))]
         gone = np.where(goes, [drawn.line, drawn.partner], -1).T[first]

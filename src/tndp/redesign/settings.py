@@ -12,7 +12,7 @@ class SearchSettings(Section):
 
     # Effort
     moves_per_line: int = Field(500, ge=1)
-    """Default effort. Ten times as many gain little more."""
+    """Default effort. Gains have nearly stopped by then."""
     few_lines: int = Field(16, ge=1)
     """Up to this many lines, no other line can make room for a move, so moves may break a constraint on their
     way."""
@@ -22,17 +22,17 @@ class SearchSettings(Section):
     """Multipliers need some rounds to settle, whatever the effort."""
     headway_rounds: int = Field(80, ge=1)
     """Headways alone have settled by then."""
-    first_round: int = Field(3, ge=1)
+    first_round: int = Field(2, ge=1)
     """Changes of route for each line."""
-    growth_rounds: int = Field(15, ge=1)
+    growth_rounds: int = Field(8, ge=1)
     """Moves that pay get rarer, so rounds grow once in so many."""
-    most_growth: int = Field(4, ge=1)
+    most_growth: int = Field(3, ge=1)
     """The largest round, over the first."""
     overtime_rounds: int = Field(120, ge=0)
     """Extra rounds to bring the best plan within the constraints."""
     give_way_rounds: int = Field(40, ge=0)
     """If so many of those find no feasible plan, the default standards give way, and overtime restarts."""
-    overtime_gain: float = Field(0.1, ge=0)
+    overtime_gain: float = Field(0.02, ge=0)
     """They run while more than this share of the gain lies in an infeasible plan."""
 
     # Which moves are tried
@@ -42,6 +42,8 @@ class SearchSettings(Section):
     """At first headways gain most, so these rounds try all."""
     against_gradient: float = Field(0.2, ge=0, le=1)
     """The gradient knows no guards, so this share of headway steps goes the other way."""
+    other_headway: float = Field(0.15, ge=0, le=1)
+    """Share of the changed routes that are tried at the next headway up or down."""
     listed_share: float = Field(0.2, gt=0, le=1)
     """Most of the lines that a round tries to drop, to merge or to restore."""
     carried_share: float = Field(0.125, ge=0)
@@ -61,17 +63,20 @@ class SearchSettings(Section):
     skipped_rounds: int = Field(12, ge=0)
     """That while, unless its line changes."""
     minutes_doubt: float = Field(0.15, ge=0)
-    """An estimate may be wrong by all of its overload, and by this share of its minutes in both measures."""
-    trusted_doubt: float = Field(0.02, ge=0)
+    """An estimate may be wrong by all of its overload, and by this share of its minutes."""
+    overload_doubt: float = Field(0.8, ge=0)
+    """A short cut may fill its buses unseen: by so many passenger-km for each minute that it saves."""
+    trusted_doubt: float = Field(0.2, ge=0)
     """That is ignored up to this share of the mean line's generalised cost."""
-    exact_from_round: int = Field(40, ge=0)
+    exact_from_round: int = Field(28, ge=0)
     """By then few moves pay and errors would undo them, so doubts are settled on more destinations."""
     exact_from: float = Field(0.6, ge=0)
     """A shorter search does so from this share of its effort."""
-    trusted_when_exact: float = Field(0.004, ge=0)
+    trusted_when_exact: float = Field(0.04, ge=0)
     """It then ignores only this share."""
-    mix: float = 0.5
-    most_confirmed: int = Field(16, ge=1)
+    coarse_overload: float = Field(0.6, ge=0, le=1)
+    """An assignment to few destinations errs too, so its overload gets only this weight."""
+    most_confirmed: int = Field(8, ge=1)
     """Other doubtful moves are assigned in full, up to this many in a round."""
     confirming_waves: int = Field(2, ge=1)
     """So many may be, one after another, on one line."""
@@ -99,7 +104,7 @@ class SearchSettings(Section):
     # Overload
     overload_watched_from: float = Field(0.8, ge=0)
     """Estimating overload takes a second pass, made only from this share of its limit."""
-    overload_threshold: float = Field(0.042, ge=0)
+    overload_threshold: float = Field(0.02, ge=0)
     """That pass skips moves that lose more than this share of the mean line's generalised cost."""
     added_overload: float = Field(1.1, gt=0)
     """Estimates understate added overload, as new riders fill other lines. This corrects them."""

@@ -82,17 +82,17 @@ class Trial:
         around, round, search, line_cost = self._around, self._round, self._search, self._line_cost
         rough = [Estimator(x.rough, plan) for x, plan in zip(around.evaluators, self._plans, strict=True)]
         merged = any(x.rough is not x.exact for x in around.evaluators)
-        moves = [
-            Screened(plan, batch, x.screen(batch), np.zeros(len(self._keys)))
-            for x, plan, batch in zip(rough, self._plans, self._batches(), strict=True)
-        ]
+        moves = []
+        for estimator, plan, batch in zip(rough, self._plans, self._batches(), strict=True):
+            estimates = estimator.screen(batch)
+            moves.append(Screened(plan, estimator.outcome, batch, estimates, np.zeros(len(self._keys))))
         outcomes = [each.outcome for each in rough]
         ledger = Ledger(
             self._plans, outcomes, around.constraints, round.penalties, round.expected if merged else None
         )
         thresholds = round.temperature * self._rng.random(len(self._keys)) ** 2
         numbers, counted = np.arange(len(self._keys)), ledger.screen(moves, estimated=False) - thresholds
-        headway = np.isin(numbers, [k for k, x in enumerate(self._listed.values()) if x[0].kind == "headway"])
+        headway = self._of_kind("headway")
         costs = counted + ledger.screen(moves, estimated=True)
 
         def keep(kept: NDArray[np.bool_]) -> None:
@@ -101,8 +101,8 @@ class Trial:
             numbers, moves, costs = numbers[kept], [each.only(kept) for each in moves], costs[kept]
 
         if any(self._tolls):
-            # A headway may pay by the overload that it relieves alone.
-            keep((costs < search.overload_threshold * line_cost) | headway)
+            # A headway, or taking a move back, may pay by the overload that it relieves alone.
+            keep((costs < search.overload_threshold * line_cost) | headway | self._of_kind("undo"))
             for period in np.flatnonzero(self._tolls):
                 km = rough[period].overloads(moves[period].batch, moves[period].estimates.total)
                 factor = np.where(km > 0, search.added_overload, search.relieved_overload)
@@ -113,7 +113,7 @@ class Trial:
         if merged:
             fine = [Estimator(x.exact, plan) for x, plan in zip(around.evaluators, self._plans, strict=True)]
             for own, estimator in zip(moves, fine, strict=True):
-                own.estimates = estimator.screen(own.batch)
+                own.estimates, own.outcome = estimator.screen(own.batch), estimator.outcome
             ledger.settle([each.outcome for each in fine])
             costs = counted[numbers] + ledger.screen(moves, estimated=True)
         self._failed += self._keys[numbers[costs > search.failed_from * line_cost]].tolist()
@@ -123,6 +123,11 @@ class Trial:
         ).run(found)
         ready = sorted([*ready, *self._whole_day(ready, ledger)], key=lambda x: x[:2])
         return Tried(ledger, ready, doubtful, np.array(self._failed + failed, np.int64))
+
+    def _of_kind(self, kind: str) -> NDArray[np.bool_]:
+        marked = np.zeros(len(self._keys), bool)
+        marked[: len(self._listed)] = [move[0].kind == kind for move in self._listed.values()]
+        return marked
 
     def _propose(self) -> tuple[dict[int, DayMove], Edits | None]:
         """Some moves as lines, by their keys, and the others as arrays."""

@@ -191,14 +191,16 @@ def exchange(
 
 @routine
 def graft(roads: Roads, limits: Limits, lines: Lines, line: int, partner: int, rng: Generator) -> Paths:
-    """`line` as far as the last stop where they meet, and then the partner's way."""
+    """`line` as far as a stop where they meet, most often the last, and then the partner's way."""
     before, first = paths_of(roads, lines, line), pick(rng, as_int(4))
     for way in range(first, first + 4):
         turn = way % 2 == 1
         one, other = turned(before, turn), turned(paths_of(roads, lines, partner), way % 4 > 1)
         meetings = crossings(one, other, as_int(0))
-        if len(meetings) and 2 * meetings[-1, 0] >= len(one[0]) and meetings[-1, 2] < len(other[0]) - 1:
-            new = turned(with_tail(one, meetings[-1][:2], other, meetings[-1][2:]), turn)
+        usable = [at for at in meetings if 2 * at[0] >= len(one[0]) and at[2] < len(other[0]) - 1]
+        if usable:
+            at = usable[-1 if rng.random() < 0.5 else pick(rng, len(usable))]
+            new = turned(with_tail(one, at[:2], other, at[2:]), turn)
             if _is_allowed(roads, limits, lines, line, partner, new, before, as_bool(True)):
                 return new
     return nothing()

@@ -73,6 +73,7 @@ class Screened:
     """Many moves on one `plan` as arrays, with what each is estimated to add."""
 
     plan: Sequence[Line]
+    outcome: Outcome
     batch: Batch
     estimates: Estimates
     overload: Floats
@@ -81,7 +82,7 @@ class Screened:
     def only(self, kept: NDArray[np.bool_]) -> Screened:
         """The marked moves."""
         estimates = Estimates(*(each[kept] for each in self.estimates))
-        return Screened(self.plan, self.batch.only(kept), estimates, self.overload[kept])
+        return Screened(self.plan, self.outcome, self.batch.only(kept), estimates, self.overload[kept])
 
     def added(self, by_line: Callable[[Batch], Any]) -> Any:
         """A row for each move, from a measure that has one for each new line of a batch."""

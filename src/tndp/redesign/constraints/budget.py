@@ -63,6 +63,7 @@ class Budget(Constraint):
         return Scale(
             width=np.maximum(size - tied, 1e-9) * max(0.02, 2 / max(self.brief.lines, 2)),
             first=np.array([sum(worth), sum(worth), *worth]) / np.maximum(size, 1e-9),
+            margin=0.1,
         )
 
     def _total(self, lines: Callable[[Rules], Iterable[Line]]) -> Floats:

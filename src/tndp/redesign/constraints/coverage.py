@@ -313,8 +313,8 @@ class StopRoom(Standard):
         np.add.at(tally, change.places, change.departures)
 
     def scale(self) -> Scale:
-        """A bus too many is first charged 0.1% of the mean line's generalised cost."""
-        return Scale(width=self.value, first=0.001 * self.brief.minutes / self.brief.lines, least=1, margin=0)
+        """A bus too many is first charged 5% of the mean line's generalised cost."""
+        return Scale(width=self.value, first=0.05 * self.brief.minutes / self.brief.lines, least=1, margin=0)
 
     def step(self, over: Floats, broken: NDArray[np.bool_]) -> Floats:
         return step_on_breach(broken, self.brief)

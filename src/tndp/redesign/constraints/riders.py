@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from tndp.measures.estimates import Outcome
+from tndp.measures.moves import owners
 from tndp.measures.resources import Resources, resources
 from tndp.model import Line
 from tndp.model.config import DesignSettings
@@ -61,7 +62,7 @@ class Overload(Constraint):
 
     needs_assignment = needs_loads = is_rough = eased_by_fewer_buses = True
     # Estimates of overload are rough. The search would chase their errors if the penalty were high or swung.
-    _RISE, _FALLS_FASTER, _FULL_STEP_WIDTHS = 0.02, 3, 1 / 40
+    _RISE, _FALLS_FASTER, _FULL_STEP_WIDTHS = 0.03, 3, 1 / 40
 
     def limits(self) -> Amounts:
         is_on = guarded(self.settings, resources(self.brief.rules.today))[1]
@@ -77,7 +78,9 @@ class Overload(Constraint):
         return moves.overload[:, None]
 
     def scale(self) -> Scale:
-        return Scale(width=2 * self.limit + 0.01 * self.brief.trips + 1e-9, first=1.2, margin=0.01)
+        """Among many lines the multiplier stays high: overload comes in leaps, and is slow to take back."""
+        least = 0.7 if self.brief.lines > self.brief.search.few_lines else 0.02
+        return Scale(2 * self.limit + 0.01 * self.brief.trips + 1e-9, first=1.5, least=least, margin=0.01)
 
     def step(self, over: Floats, broken: NDArray[np.bool_]) -> Floats:
         excess = np.clip(over * (1 / self._FULL_STEP_WIDTHS), -1, 1)
@@ -151,6 +154,13 @@ class Load(Standard):
 
     def used(self, plan: Sequence[Line], outcome: Outcome, tally: None) -> Amounts:
         return self._excess(outcome.fullness)
+
+    def screened(self, moves: Screened, tally: None) -> Floats:
+        """At best, a move mends the lines that it replaces."""
+        excess = np.maximum(moves.outcome.fullness - self.value, 0)[moves.batch.gone]
+        return -np.bincount(owners(moves.batch.gone_count), excess, len(moves.overload)).astype(float)[
+            :, None
+        ]
 
     def _excess(self, fullness: Floats) -> float:
         return float(np.maximum(fullness - self.value, 0).sum())
