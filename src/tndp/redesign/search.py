@@ -131,7 +131,7 @@ class Redesign:
     def _round(self) -> tuple[Round, int]:
         """The next round, and the moves that it counts for."""
         number, lines, search = len(self.history), len(self.plans[0]), self._search
-        grows = self._routes and self.evaluations < self.max_evaluations
+        grows = self._routes and self._many and self.evaluations < self.max_evaluations
         size = self._size * (min(1 + number // search.growth_rounds, search.most_growth) if grows else 1)
         left = max(1 - self._progress / search.cooling_share, 0)
         start = search.temperature if self._many else search.temperature_of_few

@@ -25,7 +25,7 @@ class SearchSettings(Section):
     first_round: int = Field(2, ge=1)
     """Changes of route for each line."""
     growth_rounds: int = Field(8, ge=1)
-    """Moves that pay get rarer, so rounds grow once in so many."""
+    """Moves that pay get rarer, so rounds grow once in so many. Few lines need many rounds instead."""
     most_growth: int = Field(3, ge=1)
     """The largest round, over the first."""
     overtime_rounds: int = Field(120, ge=0)
