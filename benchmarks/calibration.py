@@ -13,7 +13,7 @@ from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from common import ROME_CONFIG, use_one_core
+from common import ROME_CONFIG, use_cores
 
 import tndp
 from tndp.cities.build import public_files
@@ -32,7 +32,7 @@ def cpu_seconds(work: Callable[[], object]) -> float:
 
 
 def main() -> None:
-    use_one_core()
+    use_cores(1)
     config = tndp.load_config(ROME_CONFIG.with_name("seattle.yaml"))
     with TemporaryDirectory() as name:
         write_files(public_files(FILES), config.city.seattle_period, Path(name))

@@ -14,6 +14,7 @@ from tndp.cities.build import build_instance
 from tndp.model import Instance, Line, Plan
 
 ROME_CONFIG = Path(__file__).parents[1] / "config" / "rome.yaml"
+_CORES = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else []
 
 
 def rome() -> tuple[Instance, Plan, tndp.Config]:
@@ -33,6 +34,7 @@ def seconds(work: Callable[..., object], *arguments: object) -> float:
     return time.perf_counter() - began
 
 
-def use_one_core() -> None:
+def use_cores(count: int) -> None:
+    """Hold this thread, and those that it starts later, to so many of the process's first cores."""
     if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+        os.sched_setaffinity(0, _CORES[:count])

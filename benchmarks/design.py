@@ -1,6 +1,7 @@
-"""Time `tndp design` on Rome, from today's network to a finished plan that is 8% better, against AequilibraE.
+"""Time `tndp design` on Rome against one assignment by AequilibraE on one core, taking turns.
 
-Both run on one core, taking turns. The search is the default one, stopped when it holds such a plan.
+- To 8%: the 450 zones, standards off, one core. The default search is stopped when it holds such a plan.
+- The default design: microzones, every default, two cores, with the comparison that ends it.
 
 python benchmarks/design.py [--json]
 """
@@ -11,13 +12,16 @@ import argparse
 import json
 import sys
 import time
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
-from common import random_plan, rome, seconds, use_one_core
+from common import random_plan, rome, seconds, use_cores
 from peer import Peer
 
 import tndp
+from tndp.demand.microzones import refine
 from tndp.io.native.config_file import with_design
 from tndp.model import Instance
 from tndp.redesign.solve import find_design
@@ -25,7 +29,7 @@ from tndp.redesign.solve import find_design
 GAIN, SEEDS, PEER_LINES = 0.08, (1, 2, 3), 130
 
 
-def design_seconds(instance: Instance, config: tndp.Config, seed: int) -> dict[str, float]:
+def to_8_percent(instance: Instance, config: tndp.Config, seed: int) -> dict[str, float]:
     moves = []
 
     def until_good(search: Any) -> None:
@@ -53,6 +57,29 @@ def design_seconds(instance: Instance, config: tndp.Config, seed: int) -> dict[s
     return {"seed": seed, "seconds": taken, "gain": gain, "moves": moves[0]}
 
 
+def default_design(instance: Instance, config: tndp.Config, seed: int) -> dict[str, float]:
+    use_cores(2)
+    began = time.perf_counter()
+    gain = tndp.design(instance, config=config, seed=seed, cores=2).gain
+    taken = time.perf_counter() - began
+    use_cores(1)
+    return {"seed": seed, "seconds": taken, "gain": gain}
+
+
+def in_turns(peer: Peer, design: Callable[[int], dict[str, float]]) -> list[dict[str, float]]:
+    runs, theirs = [], [seconds(peer.assign), seconds(peer.assign)]
+    for seed in SEEDS:
+        run = design(seed)
+        theirs += [seconds(peer.assign), seconds(peer.assign)]
+        peer_seconds = float(np.median(theirs[-4:]))
+        runs.append(run | {"peer_seconds": peer_seconds, "ratio": run["seconds"] / peer_seconds})
+    return runs
+
+
+def median_ratio(runs: list[dict[str, float]]) -> float:
+    return round(float(np.median([run["ratio"] for run in runs])), 1)
+
+
 def measure() -> dict[str, Any]:
     instance, pool, config = rome()
     # The peer's task is that of assignment.py.
@@ -61,16 +88,15 @@ def measure() -> dict[str, Any]:
     peer = Peer(instance, [*plan, *instance.fixed_lines], model)
     peer.assign()
     # Compiling is not timed.
-    find_design(instance, with_design(config, {"cores": 1}), lambda search: search.iterate())
-    runs, theirs = [], [seconds(peer.assign), seconds(peer.assign)]
-    for seed in SEEDS:
-        run = design_seconds(instance, config, seed)
-        theirs += [seconds(peer.assign), seconds(peer.assign)]
-        peer_seconds = float(np.median(theirs[-4:]))
-        runs.append(run | {"peer_seconds": peer_seconds, "ratio": run["seconds"] / peer_seconds})
+    fine = refine(instance)
+    tndp.design(fine, config=config, moves=1, cores=1)
+    runs = in_turns(peer, partial(to_8_percent, instance, config))
+    default_runs = in_turns(peer, partial(default_design, fine, config))
     return {
-        "peer_assignments_to_8_percent": round(float(np.median([x["ratio"] for x in runs])), 1),
+        "peer_assignments_to_8_percent": median_ratio(runs),
+        "peer_assignments_for_default_design": median_ratio(default_runs),
         "runs": runs,
+        "default_runs": default_runs,
     }
 
 
@@ -78,15 +104,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     as_json = parser.parse_args().json
-    use_one_core()
+    use_cores(1)
     result = measure()
     if as_json:
         print(json.dumps(result))
         return
-    row = "seed {seed}: {gain:.2%}, {moves:,} moves, {seconds:.0f} s; peer {peer_seconds:.2f} s: {ratio:.1f}"
-    for run in result["runs"]:
-        print(row.format(**run))
-    print(f"peer_assignments_to_8_percent {result['peer_assignments_to_8_percent']}")
+    row = "seed {seed}: {gain:.2%}, {seconds:.0f} s; peer {peer_seconds:.2f} s: {ratio:.1f}"
+    for name, runs in [("to_8_percent", "runs"), ("for_default_design", "default_runs")]:
+        print(*(row.format(**run) for run in result[runs]), sep="\n")
+        print(f"peer_assignments_{name} {result[f'peer_assignments_{name}']}")
 
 
 if __name__ == "__main__":

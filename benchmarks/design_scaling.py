@@ -1,6 +1,7 @@
 """How a design scales with cores, on Rome, and with size, on generated cities.
 
-python benchmarks/design_scaling.py cores|size
+python benchmarks/design_scaling.py cores [PAIRS]
+python benchmarks/design_scaling.py size [ZONES ...]
 """
 
 from __future__ import annotations
@@ -8,69 +9,48 @@ from __future__ import annotations
 import resource
 import sys
 import time
-from typing import Any
 
-from common import rome, seconds, use_one_core
+from common import rome, use_cores
 
 import tndp
 from tndp.cities.generated import generate_city
-from tndp.io.native.config_file import with_design
-from tndp.redesign.result import judge
-from tndp.redesign.solve import find_design
-
-PAIRS = 3
+from tndp.demand.microzones import refine
 
 
 def peak_mb() -> float:
-    """Of the largest process so far."""
-    return (
-        max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
-        / 1e3
-    )
+    """So far. A design is one process."""
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
 
 
-def cores() -> None:
+def cores(pairs: int = 3) -> None:
     """A whole design at the default effort, with its comparison: one core and two take turns."""
-    instance, _, config = rome()
-    find_design(instance, with_design(config, {"cores": 1}), lambda search: search.iterate())
+    zoned, _, config = rome()
+    instance = refine(zoned)
+    tndp.design(instance, config=config, moves=1, cores=1)
     taken, plans = [], []
-    for count in (1, 2) * PAIRS:
+    for count in (1, 2) * pairs:
+        use_cores(count)
         began = time.perf_counter()
         plans.append(tndp.design(instance, config=config, cores=count).plan)
         taken.append(time.perf_counter() - began)
         print(f"{count} core(s): {taken[-1]:.0f} s", flush=True)
     ratios = sorted(one / two for one, two in zip(taken[::2], taken[1::2], strict=True))
-    print(f"{ratios[PAIRS // 2]:.2f} times faster ({ratios[0]:.2f} to {ratios[-1]:.2f})")
+    print(f"{ratios[pairs // 2]:.2f} times faster ({ratios[0]:.2f} to {ratios[-1]:.2f})")
     print(f"same plan: {plans.count(plans[0]) == len(plans)}; peak {peak_mb():.0f} MB")
 
 
-def size() -> None:
-    """Two rounds, the second as large as rounds get, and then the end of a design."""
-    use_one_core()
-    config, first = with_design(tndp.Config(), {"cores": 1}), None
-    for zones in (24, 450, 1330, 4500):
-        city = generate_city(zones, 1)
-        each: list[float] = []
-
-        def two_rounds(search: Any, each: list[float] = each) -> None:
-            search.iterate()
-            search.history *= 60
-            before, taken = search.evaluations, seconds(search.iterate)
-            each.append(taken / (search.evaluations - before))
-
-        judge(city, find_design(city, config, two_rounds), config)
-        work = zones * (
-            len(city.links.km) + sum(len(d.stops) for line in city.lines for d in line.directions)
+def size(*sizes: int) -> None:
+    """A whole design at the default effort, on all cores."""
+    # Compiling is not timed.
+    tndp.design(generate_city(24, 1), moves=1)
+    for zones in sizes or (450, 1330, 4500):
+        city, began = generate_city(zones, 1), time.perf_counter()
+        gain, taken = tndp.design(city).gain, time.perf_counter() - began
+        print(
+            f"{zones:,} zones, {len(city.existing):,} lines: {gain:.1%} in {taken:.0f} s; peak {peak_mb():.0f} MB",
+            flush=True,
         )
-        # The smallest city only compiles.
-        if zones > 24:
-            first = first or each[0] / work
-            print(
-                f"{zones:,} zones, {len(city.existing):,} lines: {1e3 * each[0]:.1f} ms a move, "
-                f"{each[0] / work / first:.2f} for its zones × network; peak {peak_mb():.0f} MB",
-                flush=True,
-            )
 
 
 if __name__ == "__main__":
-    {"cores": cores, "size": size}[sys.argv[1]]()
+    {"cores": cores, "size": size}[sys.argv[1]](*map(int, sys.argv[2:]))

@@ -10,7 +10,7 @@ from typing import Any
 
 import numba
 import numpy as np
-from common import random_plan, rome, seconds, use_one_core
+from common import random_plan, rome, seconds, use_cores
 
 from tndp.assignment.lanes import WIDTH, Rows, load, splat, store, zero_rows
 from tndp.assignment.tiling import TILE_NODES
@@ -31,7 +31,7 @@ def quickest(work: Any, *arguments: Any) -> float:
 
 
 def main() -> None:
-    use_one_core()
+    use_cores(1)
     instance, pool, config = rome()
     evaluator = Evaluator(instance, config.model)
     solver, nodes = evaluator.solver, len(instance.nodes.ids)

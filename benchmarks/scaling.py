@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from common import random_plan, seconds, use_one_core
+from common import random_plan, seconds, use_cores
 from matplotlib.figure import Figure
 
 from tndp.assignment.hyperpaths import Assignment
@@ -90,7 +90,7 @@ def plot(table: pd.DataFrame, path: Path) -> None:
 
 
 def main(path: str = "docs/scaling.png") -> None:
-    use_one_core()
+    use_cores(1)
     cities = {zones: generate_city(zones, 1) for zones in CASES}
     # Compiling would count as memory.
     for city in cities.values():

@@ -5,6 +5,7 @@ import math
 import statistics
 from collections import Counter
 from dataclasses import replace
+from functools import lru_cache
 
 import reference
 from small_cities import expanded
@@ -59,17 +60,56 @@ def trips_from(city, plan, model, zones):
 
 
 def broken_rules(city, plan, config):
-    guards = [*_lines(city, plan, config), *_totals(city, plan, config.design), *_riders(city, plan, config)]
-    return [*guards, *(broken_standards(city, plan, config) if config.design.standards else ())]
+    return broken_day([city], [1], [plan], config)
 
 
-def _lines(city, plan, config):
+def broken_day(cities, hours, plans, config):
+    """Each argument is by period."""
+    wishes, today, found = config.design, [city.existing for city in cities], []
+    for city, plan in zip(cities, plans, strict=True):
+        resting = [x.with_frequency(0) for lines in today for x in lines]
+        found += [
+            *_lines(city, plan, config, resting),
+            *_stops(city, plan, wishes),
+            *_zones(city, plan, config),
+        ]
+        found += broken_standards(city, plan, config, resting) if wishes.standards else ()
+    old, new = (day_needs(hours, x) for x in (today, plans))
+    caps = (math.inf, math.inf, wishes.buses) if wishes.buses else [wishes.budget * x for x in old]
+    if any(used > cap + 1e-6 for used, cap in zip(new, caps, strict=True)):
+        found.append("budget")
+    if caps[2] >= old[2]:
+        found += _riders(cities, hours, plans, config)
+    return [*found, *_spans(today, plans)]
+
+
+def day_needs(hours, plans):
+    bus_hours, km, buses = zip(*map(needs, plans), strict=True)
+    return *(sum(h * x for h, x in zip(hours, each, strict=True)) for each in (bus_hours, km)), max(buses)
+
+
+def _spans(today, plans):
+    def span(name, of):
+        return [at for at, plan in enumerate(of) if any(line.name == name for line in plan)]
+
+    busy = [needs(plan)[0] for plan in today]
+    for name in {line.name for plan in plans for line in plan}:
+        if len({route(line) for plan in plans for line in plan if line.name == name}) > 1:
+            yield f"{name}: other stops in another period"
+        on = span(name, plans)
+        gaps = set(range(on[0], on[-1])) - set(on)
+        if on != span(name, today) and any(busy[gap] >= busy[at] for gap in gaps for at in on):
+            yield f"{name}: rests, and is no peak line"
+
+
+def _lines(city, plan, config, resting):
     wishes, today = config.design, {route(line): line for line in city.existing}
+    any_period = {route(line): line for line in resting} | today
     xy, names = city.nodes.xy, [line.name.casefold() for line in (*plan, *city.fixed_lines)]
     if len(set(names)) < len(names):
         yield "a name stands twice"
     for line in plan:
-        old, first = today.get(route(line)), line.directions[0]
+        old, first = any_period.get(route(line)), line.directions[0]
         headways = {60 / d.frequency for d in line.directions}
         if not (len(headways) == 1 and headways <= set(HEADWAYS)) and not (old and rates(old) == rates(line)):
             yield f"{line.name}: headway"
@@ -105,14 +145,7 @@ def _lines(city, plan, config):
         yield "changes"
 
 
-def _totals(city, plan, wishes):
-    caps = (
-        (math.inf, math.inf, wishes.buses)
-        if wishes.buses
-        else [wishes.budget * x for x in needs(city.existing)]
-    )
-    if any(used > cap + 1e-6 for used, cap in zip(needs(plan), caps, strict=True)):
-        yield "budget"
+def _stops(city, plan, wishes):
     xy, stops = city.nodes.xy, departures(city.existing)
 
     def served(stop, service, least):
@@ -136,27 +169,36 @@ def _totals(city, plan, wishes):
             yield f"remote stop {stop}"
 
 
-def _riders(city, plan, config):
-    wishes, today, zones = config.design, city.existing, range(len(city.zones.ids))
-    uncut = config.model.model_copy(
-        update={"unsatisfied_penalty": max(600, config.model.unsatisfied_penalty)}
-    )
-    old, new = ([trips_from(city, x, uncut, {zone})[0] for zone in zones] for x in (today, plan))
+@lru_cache(8)
+def _uncut_by_zone(city, plan, model):
+    uncut = model.model_copy(update={"unsatisfied_penalty": max(600, model.unsatisfied_penalty)})
+    return [trips_from(city, plan, uncut, {zone})[0] for zone in range(len(city.zones.ids))]
+
+
+def _zones(city, plan, config):
+    wishes = config.design
+    old, new = (_uncut_by_zone(city, tuple(x), config.model) for x in (city.existing, plan))
     if wishes.worst_zone and any(b > a * wishes.worst_zone * SLACK for a, b in zip(old, new, strict=True)):
         yield "worst zone"
-    old, new = ([trips_from(city, x, config.model, zones)] for x in (today, plan))
-    if (wishes.buses < needs(today)[2]) if wishes.buses else wishes.budget < 1:
-        return
-    if sum(x[0] for x in new) > sum(x[0] for x in old) * SLACK:
+
+
+def _riders(cities, hours, plans, config):
+    """The guards that hold with today's budget or more."""
+    wishes, minutes_before, minutes_after = config.design, 0, 0
+    for city, length, plan in zip(cities, hours, plans, strict=True):
+        today, zones = city.existing, range(len(city.zones.ids))
+        old, new = (trips_from(city, x, config.model, zones) for x in (today, plan))
+        minutes_before, minutes_after = minutes_before + length * old[0], minutes_after + length * new[0]
+        if wishes.guard_unsatisfied and new[1] > old[1] * SLACK:
+            yield "unsatisfied"
+        before, after = (
+            tndp.evaluate(city, x, config=config, keep_frequencies=True).terms.overloaded_passenger_km
+            for x in (today, plan)
+        )
+        if wishes.guard_overload and today and after > before * SLACK:
+            yield "overload"
+    if minutes_after > minutes_before * SLACK:
         yield "worse than today"
-    if wishes.guard_unsatisfied and sum(x[1] for x in new) > sum(x[1] for x in old) * SLACK:
-        yield "unsatisfied"
-    before, after = (
-        tndp.evaluate(city, x, config=config, keep_frequencies=True).terms.overloaded_passenger_km
-        for x in (today, plan)
-    )
-    if wishes.guard_overload and today and after > before * SLACK:
-        yield "overload"
 
 
 def turns(city, direction):
@@ -167,11 +209,11 @@ def turns(city, direction):
             yield three
 
 
-def broken_standards(city, plan, config):
-    """Each at its default, named by its key."""
-    xy, today = city.nodes.xy, {route(line): line for line in city.existing}
-    runs = [d for line in city.existing for d in line.directions]
-    ends = {d.stops[end] for d in runs for end in (0, -1)} | {
+def broken_standards(city, plan, config, resting=()):
+    """Each at its default, named by its key. `resting` are today's lines of any period, with no buses."""
+    xy, today = city.nodes.xy, {route(line): line for line in (*resting, *city.existing)}
+    runs, all_day = ([d for line in x for d in line.directions] for x in (city.existing, today.values()))
+    ends = {d.stops[end] for d in all_day for end in (0, -1)} | {
         city.nodes.index[x] for x in config.design.termini
     }
     ends |= {s for line in city.fixed_lines if line.mode != "tram" for d in line.directions for s in d.stops}
@@ -188,7 +230,7 @@ def broken_standards(city, plan, config):
             yield "termini_metres"
         if sum(d.minutes) > longest:
             yield "running_minutes"
-        if set(turns(city, d)) - {turn for run in runs for turn in turns(city, run)}:
+        if set(turns(city, d)) - {turn for run in all_day for turn in turns(city, run)}:
             yield "sharpest_turn"
         if 60 / d.frequency > rarest:
             yield "headway_standard"

@@ -96,11 +96,11 @@ class Rules:
         """The frequencies at which it may run, lowest first."""
         today = self.original(line)
         own = [frequencies(today)] if today else []
-        if line.name in self.kept:
+        # To rest or to start in a period is more than a new headway.
+        if line.name in self.kept or (self.may_rest and self.headways_only and not any(frequencies(line))):
             return [frequencies(line)]
         most = min(own[0]) if self.is_one_way(line) else math.inf
         least = max(own[0]) if today and line.name in self._protected else 0
-        same = [
-            (f,) * len(line.directions) for f in (0.0,) * self.may_rest + FREQUENCIES if least <= f <= most
-        ]
+        rest = (0.0,) * (self.may_rest and self.may_reroute(line))
+        same = [(f,) * len(line.directions) for f in rest + FREQUENCIES if least <= f <= most]
         return sorted({*same, *own, frequencies(line)}, key=lambda values: (mean(values), values))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import fields, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -84,7 +85,9 @@ def find_day_design(
     tries = min(tuning.polish_work // size, search.max_evaluations, tuning.most_polish) * (
         search.finished and not search.out_of_time
     )
-    if not (best := polish(around, search.best or search.plans, tries, settings.seed, search.given_way)):
+    finish = partial(polish, around, search.best or search.plans, tries, settings.seed)
+    # Other headways may yet keep the standards that the search gave up.
+    if not (best := finish(False) or (search.given_way and finish(True))):
         lines = [
             "No plan was found that keeps every limit. The nearest has:",
             *around.constraints.describe(search.nearest),
