@@ -34,6 +34,8 @@ EXAMPLES = {
     "refine": "town --out new",
     "run": "",
     "score": "ring ring/routes.txt --config benchmarks.yaml",
+    # It runs until it is ended, so tests/web/ tries its folder.
+    "serve": "town --plan edits.csv --config town.yaml --scenarios mine",
     "validate": "town --counts counts.csv --lines edits.csv --config town.yaml --out new",
 }
 OUTPUTS = [(name, word) for name, line in EXAMPLES.items() for word in line.split() if word.startswith("new")]

@@ -19,6 +19,7 @@ from tndp.cli.export import export
 from tndp.cli.refine import refine
 from tndp.cli.run import PASS_THROUGH, run
 from tndp.cli.score import score
+from tndp.cli.serve import serve
 from tndp.cli.validate import validate
 from tndp.errors import TndpError
 
@@ -37,6 +38,7 @@ app.command()(export)
 app.command()(refine)
 app.command(context_settings=PASS_THROUGH)(run)
 app.command()(score)
+app.command()(serve)
 app.command()(validate)
 app.add_typer(importing.app, name="import")
 

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from tndp.assignment.layout import Pairs
 from tndp.assignment.threads import Threads
 from tndp.measures.coverage import NEAR_KM, served_stops
 from tndp.measures.evaluator import Evaluator
@@ -98,6 +99,20 @@ class Accessibility:
         return Evaluator(
             replace(self._instance, demand=nobody), self._model.model_copy(update=real), threads=self._threads
         )
+
+    def minutes_from(self, centroid: int, plan: Plan, fixed: Plan) -> Floats:
+        """By the clock, from one of the `Centroids` to each. Infinite past `JOB_MINUTES`."""
+        evaluator = self._by_the_clock.beside(fixed)
+        ends = np.flatnonzero(evaluator.centroids.arriving)
+        trips = evaluator.solver.trips(Pairs(np.full(len(ends), centroid), ends, np.ones(len(ends))))
+        cost, minutes = (
+            evaluator.hyperpaths(plan).costs(trips),
+            np.full(len(evaluator.centroids.zone), np.inf),
+        )
+        # With one origin, each block of destinations has one row.
+        within = (trips.destination >= 0) & (cost <= evaluator.solver.city.cutoff)
+        minutes[trips.destination[within]], minutes[centroid] = cost[within], 0
+        return minutes
 
     def _jobs_in_reach(self, plan: Plan, fixed: Plan, jobs: Floats) -> Floats:
         """By zone, as the mean over its centroids. Each reaches its own jobs."""

@@ -17,6 +17,7 @@ from tndp.assignment.solver import Solver, Weights
 from tndp.assignment.threads import Threads
 from tndp.measures.centroids import Centroids, Skims
 from tndp.measures.frequencies import set_frequencies, settled
+from tndp.measures.kernels.trips import charge
 from tndp.measures.objective import overload, price
 from tndp.measures.results import Evaluation, Score, Terms
 from tndp.measures.size import check_plan_size, check_size
@@ -109,11 +110,14 @@ class Evaluator:
 
     def trip_costs(self, paths: Hyperpaths) -> Rows:
         """The generalised cost of each trip, laid out as `trips.riders`. An unsatisfied one's is capped."""
-        cost, model = paths.costs(self.trips), self.model
-        unsatisfied = cost > self.solver.city.cutoff
-        np.subtract(cost, model.transfer_penalty, out=cost, where=cost < self.trips.on_foot)
-        cost[unsatisfied] = model.unsatisfied_penalty
+        cost = paths.costs(self.trips)
+        self.charge(cost, slice(None))
         return cost
+
+    def charge(self, cost: Rows, rows: slice) -> None:
+        """Turn some rows of the kernel's costs into `trip_costs`."""
+        city, cap = self.solver.city, np.float32(self.model.unsatisfied_penalty)
+        charge(cost[rows], self.trips.on_foot[rows], city.cutoff, city.penalty, cap)
 
     def centroid_skims(self, plan: Sequence[Line], effective: NDArray | None = None) -> Skims:
         """Some destinations at a time, with the generalised cost to them from every centroid.

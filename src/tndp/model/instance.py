@@ -44,6 +44,11 @@ class Nodes:
             return coordinates
         return flat_map(coordinates, self._centre)
 
+    def from_km(self, xy: Floats) -> Floats:
+        """The reverse of `to_km`."""
+        origin = self.to_km(np.zeros(2))
+        return (xy - origin) / (self.to_km(np.ones(2)) - origin)
+
     @cached_property
     def _centre(self) -> Floats:
         return self.coordinates.mean(axis=0)

@@ -43,7 +43,7 @@ def line_table(
             "mode": line.mode,
             "fixed": line.fixed,
             "change": change.kind,
-            "what_changed": _describe(change, old, new, names),
+            "what_changed": describe_change(change, old, new, names),
             "stops_added": "; ".join(names[stop] for stop in change.added),
             "stops_dropped": "; ".join(names[stop] for stop in change.dropped),
         }
@@ -66,7 +66,7 @@ def _figures(side: Side, model: ModelSettings) -> list[dict[str, float]]:
     for line, load, boarding in zip(side.lines, loads, boardings, strict=True):
         peaks = [float(segments.max()) for segments in load]
         figures = {
-            "headway": _headway(line),
+            "headway": headway_of(line),
             "boardings": float(sum(segments.sum() for segments in boarding)),
             "peak_load": max(peaks),
         }
@@ -87,7 +87,7 @@ def _figures(side: Side, model: ModelSettings) -> list[dict[str, float]]:
     return found
 
 
-def _headway(line: Line) -> float:
+def headway_of(line: Line) -> float:
     """Minutes between departures, at the mean frequency of the directions that run."""
     running = [direction.frequency for direction in line.directions if direction.frequency]
     return 60 * len(running) / sum(running) if running else np.nan
@@ -99,7 +99,8 @@ def _every(line: Line) -> str:
     return " and ".join(dict.fromkeys(headways))
 
 
-def _describe(change: LineChange, old: Line | None, new: Line | None, names: Sequence[str]) -> str:
+def describe_change(change: LineChange, old: Line | None, new: Line | None, names: Sequence[str]) -> str:
+    """In a sentence; empty for no change. `names` are those of the nodes."""
     if not (old and new):
         line = new or old
         assert line

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from tndp.measures.coverage import NEAR_KM, bus_departures, departures, km_to_service, stop_needs
-from tndp.model import Instance, Nodes
+from tndp.model import Instance, Nodes, Plan
 from tndp.model.instance import Floats
 from tndp.scenario.alternative import Side
 from tndp.scenario.trips import THRESHOLDS, TripChanges
@@ -96,7 +96,7 @@ def zone_table(before: Side, after: Side, changes: TripChanges, counts: dict[str
     old, new = before.evaluation.zone_minutes, after.evaluation.zone_minutes
     columns = {
         "zone": zones.ids,
-        "near": _nearest_names(before, zones.coordinates),
+        "near": nearest_names(before.instance, before.evaluation.lines),
         **_position(nodes, zones.coordinates),
         "trips": changes.trips,
         "minutes_before": old,
@@ -117,11 +117,11 @@ def zone_table(before: Side, after: Side, changes: TripChanges, counts: dict[str
     return pd.DataFrame(columns)
 
 
-def _nearest_names(before: Side, coordinates: Floats) -> list[str]:
+def nearest_names(instance: Instance, plan: Plan) -> list[str]:
     """A zone's id tells a reader nothing. The name of the nearest stop does, if people know that stop."""
-    nodes, served = before.instance.nodes, departures(before.instance, before.evaluation.lines) > 0
+    nodes, served = instance.nodes, departures(instance, plan) > 0
     named = np.flatnonzero(np.array([bool(name) for name in nodes.names]) & (served | ~served.any()))
-    xy = nodes.to_km(coordinates)
+    xy = nodes.to_km(instance.zones.coordinates)
     placed = np.isfinite(xy).all(axis=1) & bool(len(named))
     names = np.full(len(xy), "", dtype=object)
     if placed.any():

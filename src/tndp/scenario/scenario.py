@@ -28,7 +28,7 @@ class Scenario:
         self.instance, self.config = instance, config
         threads = Threads(config.design.cores)
         self.evaluator = Evaluator(instance, config.model, uncut=True, threads=threads)
-        self._accessibility = Accessibility(instance, config.model, threads)
+        self.accessibility = Accessibility(instance, config.model, threads)
         self._spreading = Spreading(instance, config.model, threads)
 
     @cached_property
@@ -45,7 +45,7 @@ class Scenario:
         """A network of these lines. Fixed ones among them join the city's, or with `whole` replace them."""
         city, buses = self.instance._with_plan(lines, whole)
         evaluator = self.evaluator.beside(city.fixed_lines)
-        return Alternative(name, city, buses, evaluator, self._accessibility, self._spreading)
+        return Alternative(name, city, buses, evaluator, self.accessibility, self._spreading)
 
     def edited(self, edits: Iterable[Edit], name: str = PLAN) -> Alternative:
         """Today's network after a planner's edits."""

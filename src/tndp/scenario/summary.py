@@ -25,9 +25,9 @@ def summarise(comparison: Comparison) -> dict[str, Any]:
         "stops_kept": comparison.stops_kept,
         "worst_zone": comparison.worst_zone,
         "changed_routes": comparison.changed_routes,
-        "trips": _shares(comparison.shares),
+        "trips": shares_record(comparison.shares),
         "trips_touched": comparison.touched._asdict(),
-        "trips_by_group": {name: _shares(shares) for name, shares in comparison.group_shares.items()},
+        "trips_by_group": {name: shares_record(shares) for name, shares in comparison.group_shares.items()},
         "stops_by_change": _tally(comparison.stops.change),
         "lines_by_change": _tally(lines.change[~lines.fixed.astype(bool)]),
         "forecast": _forecast(comparison),
@@ -132,7 +132,8 @@ def _side(side: Side) -> dict[str, Any]:
     }
 
 
-def _shares(shares: Shares | None) -> dict[str, Any] | None:
+def shares_record(shares: Shares | None) -> dict[str, Any] | None:
+    """As summary.json has them."""
     if shares is None:
         return None
     return {

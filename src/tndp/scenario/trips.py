@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tndp.assignment.lanes import Rows
 from tndp.measures.evaluator import Evaluator
+from tndp.measures.kernels.trips import add_changes
 from tndp.model.instance import Floats
 
 THRESHOLDS = (2, 5, 10)
@@ -20,6 +21,7 @@ TOUCHED_MINUTES = 0.1
 
 # Costs are float32: a change of exactly two minutes must not count as over two.
 _ROUNDING = 1e-3
+_LIMITS = np.array([TOUCHED_MINUTES, *(limit + _ROUNDING for limit in THRESHOLDS)], np.float32)
 
 
 class Shares(NamedTuple):
@@ -75,26 +77,31 @@ class TripChanges:
 
 def count_trip_changes(evaluator: Evaluator, old: Rows, new: Rows) -> TripChanges:
     """Set the `trip_costs` of two networks against each other."""
-    trips, change, centroids = evaluator.trips.riders, new - old, evaluator.centroids
-
-    def by_origin(values: NDArray) -> Floats:
-        rows = values.sum(axis=1, dtype=float)
-        return np.bincount(centroids.zone[evaluator.trips.origin], rows, centroids.zones).astype(float)
-
-    cap = np.float32(evaluator.model.unsatisfied_penalty)
-    quicker, slower = change < -TOUCHED_MINUTES, change > TOUCHED_MINUTES
-    counts = (float(trips.sum(where=side, dtype=float)) for side in (quicker, slower))
-    minutes = (abs(float((trips * change).sum(where=side, dtype=float))) for side in (quicker, slower))
-    return TripChanges(
-        trips=by_origin(trips),
-        served=by_origin(trips * (old != cap)),
-        lost=by_origin(trips * ((old != cap) & (new == cap))),
-        gain=np.array([by_origin(trips * (change < -limit - _ROUNDING)) for limit in THRESHOLDS]),
-        lose=np.array([by_origin(trips * (change > limit + _ROUNDING)) for limit in THRESHOLDS]),
-        minutes=by_origin(trips * change),
-        before=by_origin(trips * old),
-        touched=Touched(*counts, *minutes),
+    return changes_of(
+        evaluator.solver.by_share(evaluator.trips, lambda blocks: sum_changes(evaluator, old, new, blocks))
     )
+
+
+def sum_changes(evaluator: Evaluator, old: Rows, new: Rows, blocks: range) -> Floats:
+    """The sums by zone of the trips to some blocks of destinations, for `changes_of`."""
+    trips, city, sums = evaluator.trips, evaluator.solver.city, np.zeros((15, evaluator.centroids.zones))
+    rows, cap = rows_of(evaluator, blocks), np.float32(evaluator.model.unsatisfied_penalty)
+    add_changes(trips.riders[rows], old[rows], new[rows], city.zone[trips.origin[rows]], cap, _LIMITS, sums)
+    return sums
+
+
+def rows_of(evaluator: Evaluator, blocks: range) -> slice:
+    """Those of the evaluator's `trips` that go to these blocks."""
+    return slice(evaluator.trips.start[blocks.start], evaluator.trips.start[blocks.stop])
+
+
+def changes_of(parts: Sequence[Floats]) -> TripChanges:
+    """From the sums of all blocks, in their order."""
+    sums = np.sum(parts, axis=0)
+    trips, served, lost, minutes, before, gained, given = sums[:7]
+    (gaining, losing), (gain, lose) = sums[[7, 11]], (sums[8:11], sums[12:15])
+    touched = Touched(*(float(each.sum()) for each in (gaining, losing, gained, given)))
+    return TripChanges(trips, served, lost, gain, lose, minutes, before, touched)
 
 
 def shares_by_group(changes: TripChanges, counts: dict[str, Floats]) -> dict[str, Shares]:

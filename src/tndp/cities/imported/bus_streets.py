@@ -16,6 +16,8 @@ from tndp.network.geometry.merging import merge_nearby
 from tndp.network.geometry.paths import graph_of
 from tndp.network.geometry.polylines import bends_between
 
+NEW_STOP = "New stop"
+
 _STOP_SPACING_KM = 0.3
 # Less than the spacing, so that an unserved avenue between two served ones gets stops too.
 _CLEAR_OF_STOPS_KM = 0.17
@@ -117,4 +119,4 @@ def _with_sites(nodes: Nodes, coordinates: NDArray) -> Nodes:
     added = len(coordinates)
     ids = distinct_names([*nodes.ids, *(f"new{number + 1}" for number in range(added))])
     points = np.vstack([nodes.coordinates, coordinates.round(6)])
-    return Nodes(tuple(ids), points, True, nodes.names + ("New stop",) * added, np.ones(len(ids), dtype=bool))
+    return Nodes(tuple(ids), points, True, nodes.names + (NEW_STOP,) * added, np.ones(len(ids), dtype=bool))

@@ -163,7 +163,9 @@ class Sketch:
         if edit.frequency is None:
             raise EditError("a new line has no `headway`", "Give the minutes between buses")
         places = self._places(edit)
-        line = self._along(Line(name, ()), self._router.route(places)).with_frequency(edit.frequency)
+        line = along(self._instance, Line(name, ()), self._router.route(places)).with_frequency(
+            edit.frequency
+        )
         self.lines[line.name], self._timed[line.name] = line, edit.frequency
         self.notes.append(f"Line {line.name} is new: {self._describe(line)}, {_every(line)}.")
         self._note_the_way(line, places)
@@ -185,7 +187,7 @@ class Sketch:
             raise EditError(f"none of the stops is on line {quoted(today.name)}", remedy)
         else:
             paths = self._router.route(places, today)
-        line = self.lines[today.name] = self._along(today, paths)
+        line = self.lines[today.name] = along(self._instance, today, paths)
         lost = before.difference(*paths)
         self.notes.append(
             f"Line {line.name} now has {self._describe(line)}; it had {_km(today):.1f} km. "
@@ -199,18 +201,6 @@ class Sketch:
         if places := self._gazetteer.places(edit.stops):
             return places
         raise EditError("`stops` is empty", "List a few stops by id or name, with > between them")
-
-    def _along(self, today: Line, paths: Paths) -> Line:
-        """Each path takes the frequency of today's direction that it is most like."""
-        if min(map(len, paths)) < 2:
-            raise EditError("the stops are too close together for a line", "Name ends that are further apart")
-        likeness = [[len(set(pairwise(p)) & set(pairwise(d.stops))) for d in today.directions] for p in paths]
-        directions = []
-        for number, (stops, shared) in enumerate(zip(paths, likeness, strict=True)):
-            like = today.directions[shared.index(max(shared))] if shared else Direction((), (), ())
-            run = like if stops == like.stops else retimed(self._instance.links, stops, like)
-            directions.append(replace(run, label=str(number)))
-        return replace(today, directions=tuple(directions))
 
     def _describe(self, line: Line) -> str:
         out = line.directions[0]
@@ -231,6 +221,19 @@ class Sketch:
         known = _turns(today) if today else []
         if turns := [stop_label(self._instance, stop) for stop in _turns(line) if stop not in known]:
             self.notes.append(f"Line {line.name} turns back at {', '.join(turns)}: check that a bus can.")
+
+
+def along(instance: Instance, today: Line, paths: Paths) -> Line:
+    """Each path takes the frequency of today's direction that it is most like."""
+    if min(map(len, paths)) < 2:
+        raise EditError("the stops are too close together for a line", "Name ends that are further apart")
+    likeness = [[len(set(pairwise(p)) & set(pairwise(d.stops))) for d in today.directions] for p in paths]
+    directions = []
+    for number, (stops, shared) in enumerate(zip(paths, likeness, strict=True)):
+        like = today.directions[shared.index(max(shared))] if shared else Direction((), (), ())
+        run = like if stops == like.stops else retimed(instance.links, stops, like)
+        directions.append(replace(run, label=str(number)))
+    return replace(today, directions=tuple(directions))
 
 
 def _as_seen(name: str) -> str:

@@ -41,14 +41,18 @@ class Router:
     def __init__(self, instance: Instance) -> None:
         self._streets = streets = Streets(instance)
         self._xy, self._terminal = instance.nodes.xy, instance.nodes.terminal
+        self._points = self._xy[:, 0] + 1j * self._xy[:, 1]
         self._on_street = np.isin(np.arange(streets.nodes), np.append(streets.tail, streets.head))
         self._cost = np.maximum(streets.cost, streets.km / _TOP_KMH * 60)
         self._cost += _PASSING_MINUTES_PER_KM * np.maximum(streets.km - _STOP_SPACING_KM, 0)
 
     def km_to(self, place: Place, stops: Sequence[int]) -> Floats:
         """How far each of `stops` is from a place."""
-        offsets = self._xy[list(stops), None] - self._xy[list(place.nodes)]
-        return np.linalg.norm(offsets, axis=2).min(axis=1)
+        return self._km(place)[list(stops)]
+
+    def _km(self, place: Place) -> Floats:
+        """By node."""
+        return np.abs(self._points[list(place.nodes), None] - self._points).min(axis=0)
 
     def route(self, places: Sequence[Place], today: Line | None = None) -> Paths:
         """A whole line; a loop if it ends where it starts. Between two of its stops `today` is followed."""
@@ -82,10 +86,30 @@ class Router:
 
         return self._calling_at_all(lay, places, len(today.directions), ())
 
-    def extend(self, places: Sequence[Place], today: Line) -> Paths:
-        """The line goes on from the end that is nearer to the first place."""
+    def replace(self, place: Place, today: Line, stretches: Sequence[tuple[int, int] | None]) -> Paths:
+        """Each direction goes by way of `place` between two of its calls, or with None stays as it is."""
+
+        def by_way_of(stops: Stops, layer: _Choices, first: int, last: int) -> Stops:
+            head, tail = stops[:first], stops[last + 1 :]
+            layers, labels = [{stops[first]: 0.0}, layer, {stops[last]: 0.0}], [_ITS_ROUTE, place, _ITS_ROUTE]
+            way = self._through(layers, labels, self._cost)
+            # The way may set out backwards along the line. The line then leaves its route sooner.
+            while head and len(way) > 2 and way[1] == head[-1]:
+                head, way = head[:-1], way[1:]
+            while tail and len(way) > 2 and way[-2] == tail[0]:
+                tail, way = tail[1:], way[:-1]
+            return head + way + tail
+
+        def lay(choices: Sequence[Sequence[_Choices]]) -> Paths:
+            each = zip(today.directions, choices, stretches, strict=True)
+            return tuple(by_way_of(d.stops, layer, *at) if at else d.stops for d, (layer,), at in each)
+
+        return self._calling_at_all(lay, [place], len(today.directions), ())
+
+    def extend(self, places: Sequence[Place], today: Line, end: Place | None = None) -> Paths:
+        """The line goes on from its end that is nearer to `end`, or else to the first place."""
         paths = [direction.stops for direction in today.directions]
-        ends = [self.km_to(places[0], (stops[0], stops[-1])) for stops in paths]
+        ends = [self.km_to(end or places[0], (stops[0], stops[-1])) for stops in paths]
         if any(math.dist(self._xy[stops[0]], self._xy[stops[-1]]) <= REACH_KM for stops in paths):
             raise EditError(f"line {today.name} is a loop, so it has no end", "Use `divert` or `reroute`")
 
@@ -110,7 +134,7 @@ class Router:
 
     def _calling_at_all(self, lay: _Lay, places: Sequence[Place], count: int, ends: Sequence[int]) -> Paths:
         """Where no direction calls at a place itself, the one that loses least by it must, if it can."""
-        choices = [[self._choices(p, n in ends) for n, p in enumerate(places)] for _ in range(count)]
+        choices = [[self._choices(p, n in ends) for n, p in enumerate(places)]] * count
         paths = lay(choices)
         for number, place in enumerate(places):
             if any(set(place.nodes).intersection(stops) for stops in paths):
@@ -127,7 +151,7 @@ class Router:
         return paths
 
     def _choices(self, place: Place, end: bool) -> _Choices:
-        km = self.km_to(place, range(len(self._xy)))
+        km = self._km(place)
         usable = np.flatnonzero((km <= REACH_KM) & self._on_street & (self._terminal | (not end)))
         if not len(usable):
             what = "end" if end and self._on_street[km <= REACH_KM].any() else "drive"
@@ -191,24 +215,46 @@ class Router:
         avoid: Stops = (),
     ) -> Stops:
         """The cheapest path through a node of each layer. It goes round a block sooner than turn back."""
-        best = {node: (worse, (node,)) for node, worse in layers[0].items()}
-        reached: dict[int, tuple[float, Stops]] = dict(best)
+        reached: dict[int, tuple[float, Stops]] = {
+            node: (worse, (node,)) for node, worse in layers[0].items()
+        }
         for layer, (before, place) in zip(layers[1:], pairwise(places), strict=True):
-            starts, reached = reached, {}
-            for start, (so_far, path) in starts.items():
-                again = np.isin(self._streets.head, (*avoid, *path))
-                tree = self._streets.tree(cost + _REVISIT_MINUTES * again, start)
-                for node, worse in layer.items():
-                    if not math.isfinite(tree.cost[node]):
-                        continue
-                    today = _stretch(follow, start, node)
-                    total = so_far + worse + tree.cost[node] * (_TODAY if today else 1)
-                    if total < reached.get(node, (math.inf,))[0]:
-                        reached[node] = total, path + (today or tree.path(node))[1:]
+            reached = self._onward(reached, layer, cost, follow, avoid)
             if not reached:
                 remedy = "Name other stops, or add the missing links to links.csv"
                 raise EditError(f"no street open to buses leads from {before.label} to {place.label}", remedy)
         return min(reached.values())[1]
+
+    def _onward(
+        self,
+        starts: dict[int, tuple[float, Stops]],
+        layer: _Choices,
+        cost: Floats,
+        follow: Sequence[Stops],
+        avoid: Stops,
+    ) -> dict[int, tuple[float, Stops]]:
+        """The cost and the path to each node of the next layer that can be reached."""
+        nodes, worse = list(layer), np.array(list(layer.values()))
+        best, paths = np.full(len(nodes), np.inf), {}
+        passing = np.full(len(self._xy), np.inf)
+        for start, (so_far, path) in sorted(starts.items(), key=lambda item: item[1][0]):
+            today = [_stretch(follow, start, node) for node in nodes] if follow else [()] * len(nodes)
+            # A better start leads past this one, so it has nothing to add.
+            if passing[start] < so_far and not any(today):
+                continue
+            again = np.zeros(len(self._xy))
+            again[[*avoid, *path]] = _REVISIT_MINUTES
+            share = np.array([_TODAY if each else 1 for each in today])
+            limit = np.max((best - worse - so_far) / share, initial=0)
+            tree = self._streets.tree(cost + again.take(self._streets.head), start, limit=limit)
+            total = so_far + worse + tree.cost[nodes] * share
+            for at in np.flatnonzero(total < best).tolist():
+                best[at], paths[at] = total[at], (path, today[at], tree)
+            np.minimum(passing, so_far + tree.cost, out=passing)
+        return {
+            nodes[at]: (float(best[at]), path + (own or tree.path(nodes[at]))[1:])
+            for at, (path, own, tree) in sorted(paths.items())
+        }
 
 
 _ITS_END, _ITS_ROUTE = Place("the line's end", ()), Place("today's route", ())

@@ -112,6 +112,14 @@ class Scale(NamedTuple):
     margin: float = 0.2  # widths under the limit to aim at, so that most rounds end within it
 
 
+class Where(NamedTuple):
+    """Where a plan breaks a constraint: positions in the plan, nodes and zones."""
+
+    lines: Sequence[int] = ()
+    nodes: Sequence[int] = ()
+    zones: Sequence[int] = ()
+
+
 class Constraint(ABC):
     """Holds if each entry of `used` is at most that of `limit`. An infinite limit is off."""
 
@@ -155,6 +163,10 @@ class Constraint(ABC):
     @abstractmethod
     def describe(self, used: Floats) -> str:
         """For a plan that breaks it: what was reached, and which setting to change."""
+
+    def where(self, plan: Sequence[Line], outcome: Outcome, tally: Any) -> Where:
+        """For a plan that breaks it. By default, the lines that it does not allow."""
+        return Where(lines=[at for at, line in enumerate(plan) if not self.allows(line)])
 
     def least_bus_hours(self) -> float:
         """A lower bound for any plan that keeps it, so that a hopeless budget fails at once."""

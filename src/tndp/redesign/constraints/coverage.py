@@ -35,6 +35,7 @@ from tndp.redesign.constraints.base import (
     Scale,
     Screened,
     Standard,
+    Where,
     step_on_breach,
 )
 
@@ -152,6 +153,10 @@ class Coverage(Constraint):
 
     def used(self, plan: Sequence[Line], outcome: Outcome, tally: _Tally) -> Amounts:
         return tally.lost / _SHARES
+
+    def where(self, plan: Sequence[Line], outcome: Outcome, tally: _Tally) -> Where:
+        stops = np.concatenate([needs.stops for needs in self.both_needs])
+        return Where(nodes=np.unique(stops[tally.serving == 0]).tolist())
 
     def added(self, change: Change, tally: _Tally) -> Amounts:
         return _shift(self._demands, tally, *_row(change), False)[0]
@@ -299,6 +304,9 @@ class StopRoom(Standard):
 
     def used(self, plan: Sequence[Line], outcome: Outcome, tally: _Counts) -> Amounts:
         return float(np.maximum(tally - self._room, 0).sum()) / (2 * PARTS)
+
+    def where(self, plan: Sequence[Line], outcome: Outcome, tally: _Counts) -> Where:
+        return Where(nodes=np.flatnonzero((tally > self._room).reshape(2, -1).any(axis=0)).tolist())
 
     def added(self, change: Change, tally: _Counts) -> Amounts:
         return _crowd(self._room, tally, change.places, change.departures) / (2 * PARTS)

@@ -16,7 +16,7 @@ from tndp.model import Direction, Line
 from tndp.model.instance import Floats
 from tndp.network.sketch.places import Gazetteer
 from tndp.network.sketch.request import EditError
-from tndp.redesign.constraints.base import Amounts, Brief, Scale, Standard
+from tndp.redesign.constraints.base import Amounts, Brief, Scale, Standard, Where
 from tndp.redesign.periods import runs
 from tndp.redesign.rules import HEADWAYS, frequencies
 
@@ -44,6 +44,15 @@ class LineStandard(Standard):
     def allows_direction(self, run: Direction) -> bool:
         """Of a changed line."""
         return True
+
+    def faults(self, run: Direction) -> list[int]:
+        """The nodes at which a direction of a changed line breaks it, if it does so at any."""
+        return []
+
+    def where(self, plan: Sequence[Line], outcome: Outcome, tally: None) -> Where:
+        lines = super().where(plan, outcome, tally).lines
+        nodes = {node for at in lines for run in plan[at].directions for node in self.faults(run)}
+        return Where(lines, sorted(nodes))
 
     @property
     def todays_runs(self) -> list[Direction]:
@@ -97,6 +106,9 @@ class Termini(LineStandard):
     def allows_direction(self, run: Direction) -> bool:
         return bool(self.allowed[run.stops[0]] and self.allowed[run.stops[-1]])
 
+    def faults(self, run: Direction) -> list[int]:
+        return [end for end in (run.stops[0], run.stops[-1]) if not self.allowed[end]]
+
     def shortfall(self, used: Floats) -> str:
         return f"{_lines(used)} ending over {self.value:g} m from any terminus or station"
 
@@ -134,6 +146,9 @@ class Turns(LineStandard):
 
     def allows_direction(self, run: Direction) -> bool:
         return self._known.issuperset(self._sharp(run.stops))
+
+    def faults(self, run: Direction) -> list[int]:
+        return [turn[1] for turn in self._sharp(run.stops) if turn not in self._known]
 
     def _sharp_turns(self, stops: tuple[int, ...]) -> list[tuple[int, ...]]:
         x, y = np.diff(self.brief.instance.nodes.xy[list(stops)], axis=0).T

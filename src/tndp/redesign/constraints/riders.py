@@ -22,6 +22,7 @@ from tndp.redesign.constraints.base import (
     Scale,
     Screened,
     Standard,
+    Where,
     step_on_breach,
 )
 from tndp.redesign.rules import frequencies, mean
@@ -71,6 +72,9 @@ class Overload(Constraint):
     def used(self, plan: Sequence[Line], outcome: Outcome, tally: None) -> Amounts:
         return outcome.overload
 
+    def where(self, plan: Sequence[Line], outcome: Outcome, tally: None) -> Where:
+        return Where(lines=np.flatnonzero(outcome.fullness > 1).tolist())
+
     def added(self, change: Change, tally: None) -> Amounts:
         return change.estimate.overload
 
@@ -106,6 +110,9 @@ class WorstZone(Constraint):
 
     def used(self, plan: Sequence[Line], outcome: Outcome, tally: None) -> Amounts:
         return outcome.zone_minutes
+
+    def where(self, plan: Sequence[Line], outcome: Outcome, tally: None) -> Where:
+        return Where(zones=np.flatnonzero(self.broken(outcome.zone_minutes)).tolist())
 
     def added(self, change: Change, tally: None) -> Amounts:
         return change.estimate.by_zone
@@ -161,6 +168,9 @@ class Load(Standard):
         return -np.bincount(owners(moves.batch.gone_count), excess, len(moves.overload)).astype(float)[
             :, None
         ]
+
+    def where(self, plan: Sequence[Line], outcome: Outcome, tally: None) -> Where:
+        return Where(lines=np.flatnonzero(outcome.fullness > self.value).tolist())
 
     def _excess(self, fullness: Floats) -> float:
         return float(np.maximum(fullness - self.value, 0).sum())

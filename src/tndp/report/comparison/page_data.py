@@ -34,11 +34,11 @@ def page_data(comparison: Comparison) -> dict[str, Any]:
         "baseMap": comparison.config.comparison.model_dump(),
         "places": model.vehicle_capacity * model.load_factor,
         "nearbyMetres": NEARBY_METRES,
-        "points": _on_map(city.nodes, city.nodes.coordinates),
+        "points": on_map(city.nodes, city.nodes.coordinates),
         "names": stop_names(city.nodes),
-        "bends": {f"{a},{b}": _on_map(city.nodes, points) for (a, b), points in bends.items()},
+        "bends": {f"{a},{b}": on_map(city.nodes, points) for (a, b), points in bends.items()},
         "networks": {"before": _network(comparison.before), "after": _network(comparison.after)},
-        "zones": _columns(_areas(comparison)) | {"cell": _cells(city)},
+        "zones": _columns(_areas(comparison)) | {"cell": zone_cells(city)},
         "stops": _columns(comparison.stops.drop(columns=_POSITION, errors="ignore"))
         | {"node": comparison.stops.index.tolist()},
         "lines": _columns(lines)
@@ -61,17 +61,17 @@ def _areas(comparison: Comparison) -> pd.DataFrame:
     )
 
 
-def _on_map(nodes: Nodes, coordinates: Floats) -> list[list[float]]:
+def on_map(nodes: Nodes, coordinates: Floats) -> list[list[float]]:
     """North first, as Leaflet wants it, to the metre: degrees, or metres on a flat map."""
     turned = coordinates[:, ::-1]
     return (turned.round(5) if nodes.geographic else np.rint(1000 * turned).astype(int)).tolist()
 
 
-def _cells(instance: Instance) -> list[list[list[float]]]:
+def zone_cells(instance: Instance) -> list[list[list[float]]]:
+    """The corners of each zone's area on the map."""
     nodes = instance.nodes
-    origin, km_per_unit = nodes.to_km(np.zeros(2)), np.diff(nodes.to_km(np.array([[0.0, 0], [1, 1]])), axis=0)
     cells = voronoi_cells(nodes.to_km(instance.zones.coordinates))
-    return [_on_map(nodes, (cell - origin) / km_per_unit) for cell in cells]
+    return [on_map(nodes, nodes.from_km(cell)) for cell in cells]
 
 
 def _network(side: Side) -> list[dict[str, Any]]:

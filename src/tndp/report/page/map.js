@@ -17,14 +17,15 @@ function labelOf({ label, points, avoid = points, style }) {
 const SYMBOLS = { arrow: arrowOf, label: labelOf };
 
 // `onChoose(target)` hears of a click on a shape, and `onScale(metresPerPixel)` of each new drawing.
-function makeMap(element, { geographic, opening, onChoose, onScale }) {
+// With `wheel`, the wheel always zooms, as it should where the map is the page.
+function makeMap(element, { geographic, opening, onChoose, onScale, wheel = false }) {
   const CLOSEST = geographic ? 16 : -1;
   const map = L.map(element, {
     ...(geographic ? { maxZoom: 19 } : { crs: L.CRS.Simple, minZoom: -12, maxZoom: 1 }),
-    renderer: L.canvas({ tolerance: L.Browser.mobile ? 8 : 3 }), zoomSnap: 0.25, scrollWheelZoom: false, trackResize: false,
+    renderer: L.canvas({ tolerance: L.Browser.mobile ? 8 : 3 }), zoomSnap: 0.25, scrollWheelZoom: wheel, trackResize: false,
   }).fitBounds(opening, { padding: [16, 16], maxZoom: CLOSEST - 1 });
   // The wheel scrolls the page until the reader clicks the map.
-  map.on("focus", () => map.scrollWheelZoom.enable()).on("blur", () => map.scrollWheelZoom.disable());
+  if (!wheel) map.on("focus", () => map.scrollWheelZoom.enable()).on("blur", () => map.scrollWheelZoom.disable());
   map.attributionControl.setPrefix("Leaflet");
   L.control.scale({ imperial: false }).addTo(map);
   // The printer's style hides the map. It keeps its last size then, and so its view.

@@ -53,6 +53,21 @@ function legendOf(title, entries) {
     ...entries.map(([style, label]) => html("div", {}, svg("svg", { width: 26, height: 14 }, sample(style)), label)));
 }
 
+// The first of the `named` points, as many as fit on a map of this size. They keep clear of each other, and of the labels
+// among the `marked` shapes. `pixelOf` places a point on the map.
+function spacedNames(named, pixelOf, width, height, marked) {
+  const labels = marked.filter((shape) => shape.label).map(({ label, points }) => ({ text: label, half: 4.3 * label.length, ...pixelOf(points) }));
+  const placed = [...labels];
+  for (const { name, point } of named) {
+    const { x, y } = pixelOf(point);
+    const text = shortened(name), half = 4.3 * text.length;
+    if (x < half || x > width - half || y < 24 || y > height - 40) continue;
+    const clashes = (other) => other.text === text || (Math.abs(other.x - x) < other.half + half + 36 && Math.abs(other.y - y) < 70);
+    if (!placed.some(clashes)) placed.push({ text, half, x, y, point });
+  }
+  return placed.slice(labels.length);
+}
+
 // `shows(layer)` says whether a layer is switched on.
 function makeScene(networks, shows) {
   const { data, zones, stops, lines, streets, streetOf, callsAt } = networks;
@@ -123,20 +138,8 @@ function makeScene(networks, shows) {
 
   const byImportance = stops.filter((stop) => stop.name && !stop.metres_to_service_before).sort((a, b) =>
     b.boardings_before + b.boardings_after + b.buses_an_hour_before - a.boardings_before - a.boardings_after - a.buses_an_hour_before);
-  // Names of the busiest stops, as many as fit on a map of this size. They keep clear of each other, and of the labels
-  // among the `marked` shapes. `pixelOf` places a point on the map.
-  function placeNames(pixelOf, width, height, marked) {
-    const labels = marked.filter((shape) => shape.label).map(({ label, points }) => ({ text: label, half: 4.3 * label.length, ...pixelOf(points) }));
-    const placed = [...labels];
-    for (const { name, node } of shows("names") ? byImportance : []) {
-      const { x, y } = pixelOf(data.points[node]);
-      const text = shortened(name), half = 4.3 * text.length;
-      if (x < half || x > width - half || y < 24 || y > height - 40) continue;
-      const clashes = (other) => other.text === text || (Math.abs(other.x - x) < other.half + half + 36 && Math.abs(other.y - y) < 70);
-      if (!placed.some(clashes)) placed.push({ text, half, x, y, point: data.points[node] });
-    }
-    return placed.slice(labels.length);
-  }
+  const named = byImportance.map(({ name, node }) => ({ name, point: data.points[node] }));
+  const placeNames = (...frame) => spacedNames(shows("names") ? named : [], ...frame);
 
   function legendsOf(view, metresPerPixel) {
     const difference = view === "difference", legends = [];
