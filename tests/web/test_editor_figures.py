@@ -85,11 +85,11 @@ def test_a_chain_of_edits_and_undos_has_the_figures_of_compare_in_flat_memory(cl
         figures = client.figures()
         if len(made) in (1, 50, 100):
             assert_as_compared(figures, tndp.compare(town(), client.folder, config=CONFIG))
-        if len(made) == 140:
+        if len(made) == 100:
             tracemalloc.start()
             # Memory from before is not traced, so a solver's scratch that was outgrown would count as a leak.
             client.editor._figures.clear()
-        if len(made) in (150, 200):
+        if len(made) in (120, 200):
             gc.collect()
             # The test itself holds each state of the file.
             held[len(made)] = sum(
@@ -101,7 +101,7 @@ def test_a_chain_of_edits_and_undos_has_the_figures_of_compare_in_flat_memory(cl
     assert set(made) >= set(KINDS) - {"call"}
     # An edit keeps one line, to undo it. Keeping its trips' costs or its loads would take far more.
     assert (
-        (held[200] - held[150]) / 50
+        (held[200] - held[120]) / 80
         < 5000
         < client.editor.figures_of(0).scenario.evaluator.trips.riders.nbytes / 20
     )
