@@ -47,7 +47,8 @@ def size(*sizes: int) -> None:
         city, began = generate_city(zones, 1), time.perf_counter()
         gain, taken = tndp.design(city).gain, time.perf_counter() - began
         print(
-            f"{zones:,} zones, {len(city.existing):,} lines: {gain:.1%} in {taken:.0f} s; peak {peak_mb():.0f} MB",
+            f"{zones:,} zones, {len(city.existing):,} lines: {gain:.1%} in {taken:.0f} s;",
+            f"peak {peak_mb():.0f} MB",
             flush=True,
         )
 
