@@ -71,9 +71,28 @@ class Proposals:
         return [
             *(self._merge(at, rng) for at in some(self._free, _MERGES)),
             *(self._sensible("drop", (at,), []) for at in some(self._free, _DROPS)),
-            *(self._restore(at, rng) for at in some(missing, _RESTORES)),
+            *(self._restore(at, rng.random()) for at in some(missing, _RESTORES)),
             *(self._return(at, rng) for at in some(one_way, _RETURNS)),
         ]
+
+    def mending(self, period: int, nodes: set[int], rng: np.random.Generator) -> list[DayMove | None]:
+        """More buses at these nodes, or today's lines back there. Random draws would seldom find them."""
+
+        def calling(plan: Sequence[Line]) -> list[int]:
+            found = [
+                at for at, x in enumerate(plan) if any(nodes.intersection(d.stops) for d in x.directions)
+            ]
+            return rng.permutation(found)[: self._search.mending_lines].tolist()
+
+        moves, today = [], self.drafters[period].rules.today
+        for at in calling(self.plans[period]):
+            lines = [plan[at] for plan in self.plans]
+            choices = self.drafters[period].choices(lines[period])
+            for values in choices[choices.index(frequencies(lines[period])) + 1 :][:2]:
+                lines[period] = running(lines[period], values)
+                moves.append(self._sensible("headway", (at,), [lines]))
+        missing = [at for at in calling(today) if route_of(today[at]) not in self._routes]
+        return [*moves, *(self._restore(at, share) for at in missing for share in (0, 0.999))]
 
     def move(
         self,
@@ -153,9 +172,9 @@ class Proposals:
             )
         return self._sensible("merge", (position, other), [new])
 
-    def _restore(self, number: int, rng: np.random.Generator) -> DayMove | None:
-        """One of today's lines again, in place of what became of it, and as often as today or less."""
-        name, share, new = self.rules.today[number].name, rng.random(), []
+    def _restore(self, number: int, share: float) -> DayMove | None:
+        """One of today's lines again, in place of what became of it, and at most as often as today."""
+        name, new = self.rules.today[number].name, []
         for drafter in self.drafters:
             line = drafter.rules.today[number]
             choices = [x for x in drafter.choices(line) if any(x) or x == frequencies(line)]

@@ -128,13 +128,21 @@ class Redesign:
         """The share of the moves that is spent, or of the time if that is more."""
         return max(self.evaluations / self.max_evaluations, self._time_spent)
 
+    @property
+    def _temperature(self) -> float:
+        """The greatest loss accepted, as a share of the mean line's generalised cost."""
+        search = self._search
+        start, first = (search.temperature if self._many else search.temperature_of_few), 0.0
+        if self._many and self._routes and self._progress >= search.reheat_from:
+            start, first = search.reheated, search.reheat_from
+        left = max(1 - (self._progress - first) / (search.cooling_share - first), 0)
+        return start * left * left
+
     def _round(self) -> tuple[Round, int]:
         """The next round, and the moves that it counts for."""
         number, lines, search = len(self.history), len(self.plans[0]), self._search
         grows = self._routes and self._many and self.evaluations < self.max_evaluations
         size = self._size * (min(1 + number // search.growth_rounds, search.most_growth) if grows else 1)
-        left = max(1 - self._progress / search.cooling_share, 0)
-        start = search.temperature if self._many else search.temperature_of_few
         many = lines - len(self.around.briefs[0].rules.kept) > search.few_lines
         return Round(
             seed=(self._settings.seed, number),
@@ -148,7 +156,7 @@ class Redesign:
             if self._routes and many and number >= search.opening_rounds
             else 1.0,
             routes=size * self._routes,
-            temperature=start * left * left * self.around.minutes / max(lines, 1),
+            temperature=self._temperature * self.around.minutes / max(lines, 1),
             exact=number >= search.exact_from_round or self._progress >= search.exact_from,
         ), size
 

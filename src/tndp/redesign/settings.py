@@ -48,12 +48,20 @@ class SearchSettings(Section):
     """Most of the lines that a round tries to drop, to merge or to restore."""
     carried_share: float = Field(0.125, ge=0)
     """Good moves that clashed with others are tried again, up to this many for each line."""
+    mending_zones: int = Field(4, ge=0)
+    """A round aims moves at so many of the zones that lose too much, in each period."""
+    mending_lines: int = Field(8, ge=0)
+    """And at so many of the lines in each."""
 
     # Which moves are made
     temperature: float = Field(0.003, ge=0)
     """Greatest loss accepted at first, as a share of the mean line's generalised cost."""
     temperature_of_few: float = Field(0.05, ge=0)
     """The same with few lines, which get stuck sooner."""
+    reheated: float = Field(0.03, ge=0)
+    """Among many lines, the temperature once a first descent has found a good plan."""
+    reheat_from: float = Field(0.33, ge=0)
+    """The share of the effort that this descent gets."""
     cooling_share: float = Field(0.9, gt=0)
     """Share of the effort after which no loss is accepted."""
     moves_a_line: int = Field(3, ge=1)

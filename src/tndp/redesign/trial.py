@@ -145,7 +145,15 @@ class Trial:
             moves, edits = filter(None, map(edits.move, range(len(edits.keys)))), None
             listed += [proposals.with_same_buses(x, rng) if rng.random() < 0.5 else x for x in moves]
         keyed, skipped = {self._key(move): move for move in listed if move}, set(round.skipped.tolist())
-        return {key: move for key, move in keyed.items() if key not in skipped}, edits
+        # A move that failed may pay now that a broken constraint costs more.
+        mending = {
+            self._key(move): move
+            for period, parts in enumerate(self._around.constraints.by_period)
+            for each, at in parts
+            for nodes in each.short_of_service(round.expected[at])
+            for move in filter(None, proposals.mending(period, nodes, rng))
+        }
+        return {key: move for key, move in keyed.items() if key not in skipped} | mending, edits
 
     def _batches(self) -> list[Batch]:
         batches, idle = [], Move("", (), ())

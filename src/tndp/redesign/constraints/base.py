@@ -172,6 +172,10 @@ class Constraint(ABC):
         """A lower bound for any plan that keeps it, so that a hopeless budget fails at once."""
         return 0.0
 
+    def short_of_service(self, used: Floats) -> list[set[int]]:
+        """Groups of nodes at which more buses would mend it. The search aims moves at them."""
+        return []
+
     def allows(self, line: Line) -> bool:
         """False for a line that breaks it in any plan. No move proposes such a line."""
         return True

@@ -59,7 +59,9 @@ class Budget(Constraint):
         """A width is two lines' share of the free budget, or 2%. The gradient says what a bus is worth."""
         size = np.nan_to_num(self.limit, posinf=1)
         tied = self._total(lambda rules: (line for line in rules.start if line.name in rules.kept))
-        worth = [0.8 * x.hours * max(x.today.saving.sum(), 0.02 * x.minutes) for x in self._day]
+        # Hours and km mostly bind together, so each starts with a part of the worth.
+        part = 0.8 if self.settings.buses else 0.5
+        worth = [part * x.hours * max(x.today.saving.sum(), 0.02 * x.minutes) for x in self._day]
         return Scale(
             width=np.maximum(size - tied, 1e-9) * max(0.02, 2 / max(self.brief.lines, 2)),
             first=np.array([sum(worth), sum(worth), *worth]) / np.maximum(size, 1e-9),

@@ -102,7 +102,7 @@ class WorstZone(Constraint):
 
     needs_assignment = True
     # Few moves touch any one zone, so its multiplier must rise at once and be remembered.
-    _RISE, _FALL = 0.6, 0.03
+    _RISE, _FALL = 2, 0.03
 
     def limits(self) -> Amounts:
         today, ratio = self.brief.today.zone_minutes, self.settings.worst_zone
@@ -129,6 +129,16 @@ class WorstZone(Constraint):
 
     def step(self, over: Floats, broken: NDArray[np.bool_]) -> Floats:
         return np.where(broken, self._RISE, -self._FALL)
+
+    def short_of_service(self, used: Floats) -> list[set[int]]:
+        zones = np.flatnonzero(self.broken(used))
+        worst = zones[np.argsort(self.limit[zones] / used[zones], kind="stable")]
+        return [self._nodes_of(zone) for zone in worst[: self.brief.search.mending_zones]]
+
+    def _nodes_of(self, zone: int) -> set[int]:
+        city = self.brief.instance
+        walks = filter(None, (city.connectors, city.microzones))
+        return {node for each in walks for node in each.node[each.zone == zone].tolist()}
 
     def describe(self, used: Floats) -> str:
         zones = np.flatnonzero(self.broken(used))
