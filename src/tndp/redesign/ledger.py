@@ -36,6 +36,12 @@ class Ledger:
         brief = constraints.briefs[0]
         self._search, self._nodes = brief.search, len(brief.instance.nodes.ids)
         self._hours, self._tallies = [each.hours for each in constraints.briefs], constraints.tallies(plans)
+        # Among many lines no move may break a limit. A rough one may be passed, but only in small steps.
+        self._many, self._rough = (
+            brief.lines > brief.search.few_lines,
+            constraints.by_entry(lambda x: x.is_rough),
+        )
+        self._leap = brief.search.leap * constraints.limit
         self.settle(outcomes, used)
         self._routes = Counter(map(route_of, plans[0]))
         self._gained = np.zeros((len(plans), len(brief.instance.zones.ids)))
@@ -49,12 +55,6 @@ class Ledger:
         self.outcomes = outcomes
         self.used = self._constraints.used(self._plans, outcomes, self._tallies) if used is None else used
         self._paid = self._penalties.cost(self.used)
-
-    @cached_property
-    def _hard(self) -> NDArray[np.bool_]:
-        """The entries that no move may break."""
-        many = self._constraints.briefs[0].lines > self._search.few_lines
-        return self._constraints.by_entry(lambda each: many and not each.is_rough)
 
     @cached_property
     def _first_departures(self) -> list[NDArray]:
@@ -107,8 +107,9 @@ class Ledger:
         cost, used = self._tried(changes)
         if cost >= threshold:
             return False
-        if (beyond := broken(used) & ~broken(self.used) & self._hard).any():
-            self.refused += (used - self.used) * beyond
+        barred = np.where(self._rough, used - self.used > self._leap, ~broken(self.used))
+        if self._many and (beyond := broken(used) & barred).any():
+            self.refused += (used - self.used) * (beyond & ~self._rough)
             return False
         cuts = {period: self._cut_by(change, period) for period, change in changes.items()}
         clash = sum((cut * self._cut[period, places]).sum() for period, (places, cut) in cuts.items())

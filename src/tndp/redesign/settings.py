@@ -60,7 +60,7 @@ class SearchSettings(Section):
     """The same with few lines, which get stuck sooner."""
     reheated: float = Field(0.03, ge=0)
     """Among many lines, the temperature once a first descent has found a good plan."""
-    reheat_from: float = Field(0.33, ge=0)
+    reheat_from: float = Field(0.4, ge=0)
     """The share of the effort that this descent gets."""
     cooling_share: float = Field(0.9, gt=0)
     """Share of the effort after which no loss is accepted."""
@@ -114,6 +114,8 @@ class SearchSettings(Section):
     """Estimating overload takes a second pass, made only from this share of its limit."""
     overload_threshold: float = Field(0.02, ge=0)
     """That pass skips moves that lose more than this share of the mean line's generalised cost."""
+    leap: float = Field(0.02, ge=0)
+    """A move that adds more than this share of the limit must end within it."""
     added_overload: float = Field(1.1, gt=0)
     """Estimates understate added overload, as new riders fill other lines. This corrects them."""
     relieved_overload: float = Field(0.6, gt=0)

@@ -63,7 +63,7 @@ class Overload(Constraint):
 
     needs_assignment = needs_loads = is_rough = eased_by_fewer_buses = True
     # Estimates of overload are rough. The search would chase their errors if the penalty were high or swung.
-    _RISE, _FALLS_FASTER, _FULL_STEP_WIDTHS = 0.03, 3, 1 / 40
+    _RISE, _FALLS_FASTER, _FULL_STEP_WIDTHS = 0.02, 3, 1 / 40
 
     def limits(self) -> Amounts:
         is_on = guarded(self.settings, resources(self.brief.rules.today))[1]
@@ -83,8 +83,8 @@ class Overload(Constraint):
 
     def scale(self) -> Scale:
         """Among many lines the multiplier stays high: overload comes in leaps, and is slow to take back."""
-        least = 0.7 if self.brief.lines > self.brief.search.few_lines else 0.02
-        return Scale(2 * self.limit + 0.01 * self.brief.trips + 1e-9, first=1.5, least=least, margin=0.01)
+        least = 0.8 if self.brief.lines > self.brief.search.few_lines else 0.02
+        return Scale(0.2 * self.limit + 0.01 * self.brief.trips + 1e-9, first=1.5, least=least, margin=0.15)
 
     def step(self, over: Floats, broken: NDArray[np.bool_]) -> Floats:
         excess = np.clip(over * (1 / self._FULL_STEP_WIDTHS), -1, 1)
@@ -102,7 +102,7 @@ class WorstZone(Constraint):
 
     needs_assignment = True
     # Few moves touch any one zone, so its multiplier must rise at once and be remembered.
-    _RISE, _FALL = 2, 0.03
+    _RISE, _FALL = 2, 0.1
 
     def limits(self) -> Amounts:
         today, ratio = self.brief.today.zone_minutes, self.settings.worst_zone
