@@ -1,7 +1,7 @@
 """How a design scales with cores, on Rome, and with size, on generated cities.
 
 python benchmarks/design_scaling.py cores [PAIRS]
-python benchmarks/design_scaling.py size [ZONES ...]
+python benchmarks/design_scaling.py size [MOVES_A_LINE [ZONES ...]]
 """
 
 from __future__ import annotations
@@ -39,13 +39,16 @@ def cores(pairs: int = 3) -> None:
     print(f"same plan: {plans.count(plans[0]) == len(plans)}; peak {peak_mb():.0f} MB")
 
 
-def size(*sizes: int) -> None:
-    """A whole design at the default effort, on all cores."""
+def size(moves_a_line: int = 500, *sizes: int) -> None:
+    """A whole design on all cores. From 60 moves a line on, its rounds grow as large as the default's."""
     # Compiling is not timed.
     tndp.design(generate_city(24, 1), moves=1)
     for zones in sizes or (450, 1330, 4500):
         city, began = generate_city(zones, 1), time.perf_counter()
-        gain, taken = tndp.design(city).gain, time.perf_counter() - began
+        gain, taken = (
+            tndp.design(city, moves=moves_a_line * len(city.existing)).gain,
+            time.perf_counter() - began,
+        )
         print(
             f"{zones:,} zones, {len(city.existing):,} lines: {gain:.1%} in {taken:.0f} s;",
             f"peak {peak_mb():.0f} MB",

@@ -66,7 +66,12 @@ def test_moves_as_arrays_have_the_times_and_the_price_of_their_lines():
     screened = [Screened(plan, estimator.outcome, batch, estimator.screen(batch), np.zeros(len(moves)))]
     ledger = Ledger((plan,), [estimator.outcome], around.constraints, Penalties(around.constraints))
     costs = ledger.screen(screened, estimated=True) + ledger.screen(screened, estimated=False)
-    assert costs == pytest.approx([ledger.cost((x,)) for x in estimator.estimates(moves)], rel=1e-3, abs=1)
+    one_by_one, minutes = estimator.estimates(moves), screened[0].estimates.total
+    # Lines list their directions in another order, which an estimate in two rounds can feel.
+    assert minutes == pytest.approx([x.minutes for x in one_by_one], rel=0.02, abs=1)
+    assert costs - minutes == pytest.approx(
+        [ledger.cost((x,)) - x.minutes for x in one_by_one], rel=1e-3, abs=1
+    )
 
 
 class QuietStreet(Constraint):

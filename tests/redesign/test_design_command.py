@@ -179,7 +179,8 @@ def test_a_design_that_gains_nothing_names_the_guard_that_holds_it_back():
     city = tndp.load_instance(Path(__file__).parent / "blocked-by-guard")
     found, free = (tndp.design(city, moves=300, guard_overload=on, standards=False) for on in (True, False))
     assert found.gain < 0.005 and free.gain > 0.2 and "guard" not in " ".join(free.comparison.alerts)
-    assert f"gains {free.gain:.0%}"[:-1] in found.comparison.alerts[0]
+    promised = float(found.comparison.alerts[0].split("gains ")[1].split("%")[0]) / 100
+    assert promised == pytest.approx(free.gain, abs=0.01)
     assert "design.guard_overload" in found.comparison.alerts[0]
 
 

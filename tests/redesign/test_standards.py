@@ -60,6 +60,9 @@ def test_every_standard_holds_on_random_towns_whose_free_designs_break_them():
         broken |= set(broken_standards(city, free.plan, config))
         rare = [x.with_frequency(0.2) for x in found.plan]
         broken |= {"headway_standard"} & set(broken_standards(city, rare, config))
+    # Free designs seldom pass today's fullest line, unless they must save.
+    cut = find_design(city, settings(budget=0.5, standards=False))
+    broken |= {"load_standard"} & set(broken_standards(city, cut.plan, config))
     assert changed > 5
     assert broken >= set(found.standards) - {"sharpest_turn"} and len(found.standards) == 8
 

@@ -106,13 +106,16 @@ class Redesign:
         carried = list(filter(ledger.is_free, carried))[: math.ceil(len(plans[0]) * search.carried_share)]
         self.plans, self._saving = ledger.plans(), _savings_after(ledger.outcomes, ledger.made)
         self._carried = _renumbered(carried, ledger.made) + _reversed(plans, ledger.made)
-        pressing = self._progress > search.pressing_from
-        pressure = (
-            pressing * max(self._infeasible_rounds - search.tolerated_rounds, 0) / search.pressing_rounds
-        )
+        haste = 1 if self._many else search.haste_of_few
+        rounds = haste * max(self._infeasible_rounds - search.tolerated_rounds, 0)
+        pressure = (haste * self._progress > search.pressing_from) * rounds / search.pressing_rounds
         self._penalties.steer(self._constraints, used + ledger.refused, pressure)
         self._expected = ledger.used
-        if self._infeasible_rounds > search.patience_rounds and self.best and minutes > self.best_minutes:
+        if (
+            haste * self._infeasible_rounds > search.patience_rounds
+            and self.best
+            and minutes > self.best_minutes
+        ):
             self.plans, self._saving, self._carried = self.best, np.ones((len(plans), len(self.best[0]))), []
             self._infeasible_rounds = 0
         self._overtime += self.evaluations >= self.max_evaluations

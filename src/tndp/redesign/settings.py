@@ -136,6 +136,8 @@ class SearchSettings(Section):
     """The fastest rise, in `multiplier_step`s."""
     patience_rounds: int = Field(40, ge=1)
     """After so many infeasible rounds, a worse plan gives way to the best feasible one."""
+    haste_of_few: float = Field(3, ge=1)
+    """Few lines seldom find their own way back, so they are pressed and taken back so many times sooner."""
 
     # The last step. Work is in zones × nodes, which the time of an assignment follows.
     polish_headways: int = Field(4, ge=1)
