@@ -52,8 +52,9 @@ def design_mb():
     return instance_mb() * (needs.MICROZONE_FACTOR if HAS_MICROZONES else 1)
 
 
-def design_memory(wildcards, threads, attempt):
-    return needs.memory_mb(design_mb(), workers=threads, attempt=attempt)
+def design_memory(wildcards, attempt):
+    # Its threads share one copy of the city.
+    return needs.memory_mb(design_mb(), workers=1, attempt=attempt)
 
 
 def design_runtime(wildcards, threads, attempt):
