@@ -10,3 +10,4 @@ city:
 # As in seattle.yaml.
 model:
   transfer_penalty: 10
+  max_length: 32

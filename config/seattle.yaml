@@ -6,6 +6,8 @@ study: false
 city:
   source: seattle
 
-# Of 5, 10 and 15, this gives the least error on spring's routes left out.
 model:
+  # Of 5, 10 and 15, this gives the least error on spring's routes left out.
   transfer_penalty: 10
+  # As an import of the day sets it, from the lengths of today's lines.
+  max_length: 32
