@@ -9,11 +9,15 @@ SMOKE := bin/tndp run --config smoke --cores $(CORES)
 DESIGNS := seattle-day seattle rome-budgets rome-alternatives rome-standards rome-120 porto-alegre-60
 WORKFLOW := Snakefile workflow/rules
 
-.PHONY: run test install lint format designs manual pins oldest newest
+.PHONY: run demo test install lint format designs manual picture pins oldest newest
 
 # Run the default experiment. Arguments of `tndp run` go in ARGS.
 run: .venv/.run
 	$(BIN)/tndp run --cores $(CORES) $(ARGS)
+
+# Open the editor on a generated city. Arguments of `tndp serve` go in ARGS.
+demo: .venv/.run
+	$(BIN)/tndp serve --scenarios results/demo-scenarios $(ARGS)
 
 # Run the tests, in the order that tests/conftest.py gives them. pytest's arguments go in ARGS.
 test: install
@@ -44,6 +48,10 @@ designs: install
 # Write the config reference, and the figures of results/published/, into the README and docs/.
 manual: install
 	$(BIN)/python -m manual
+
+# Take the README's picture of the editor. It needs chromium.
+picture: install
+	$(BIN)/python -m manual.picture
 
 # Pin the versions that are in .venv.
 pins:

@@ -144,6 +144,7 @@ def test_the_mouse_makes_each_kind_of_edit(tab):
     assert (
         page.is_visible("#broken >> text=A line runs too seldom") and page.locator("#loads svg").count() == 2
     )
+    assert page.inner_text("#to-broken").startswith(f"Breaks {page.locator('#broken .warning').count()} ")
     page.click("#oftener")
     assert tab.settle()[name]["headway"] == 30
     page.click("#drop")

@@ -155,3 +155,14 @@ def test_the_command_keeps_to_loopback_and_its_edits_outlive_a_kill(tmp_path, ca
     assert list(plan) == client.state["names"] and not plan[town().fixed_lines[0].name].vehicle_km
     assert inputs.items() <= files(tmp_path).items()
     assert {x.name for x in tmp_path.iterdir()} == {"town", "idea.csv", "town-scenarios"}
+
+
+def test_with_no_instance_a_generated_city_is_served_and_its_scenarios_are_found_again(
+    tmp_path, capsys, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("uvicorn.Server.run", lambda server, sockets: None)
+    for _ in range(2):
+        status, said = run_tndp(capsys, "serve", "--no-browser", "--port", "0")
+        assert status == 0 and "http://127.0.0.1:" in said
+    assert [*tmp_path.rglob("lines.csv")] == [tmp_path / "demo-scenarios/my-plan/lines.csv"]

@@ -19,7 +19,12 @@ if TYPE_CHECKING:
 
 
 def serve(
-    instance: Annotated[Path, typer.Argument(help="The folder of an instance or a day. It stays as it is.")],
+    instance: Annotated[
+        Path | None,
+        typer.Argument(
+            help="The folder of an instance or a day. It stays as it is.", show_default="a generated city"
+        ),
+    ] = None,
     plan: Annotated[
         Path | None, typer.Option(help="Start from a copy of this lines.csv, table of edits or feed.")
     ] = None,
@@ -40,8 +45,8 @@ def serve(
     from tndp.web.editor import Editor
     from tndp.web.server import HOST, listen, make_server
 
-    settings, home = load_config(config), instance.resolve()
-    day = read_city_day(instance)
+    settings, home = load_config(config), (instance or Path("demo")).resolve()
+    day = read_city_day(instance) if instance else _demo()
     start = None if plan is None else _plans_of(plan, day)
     folder = scenarios or home.with_name(f"{home.name}-scenarios")
     with Outputs("serve", [instance, plan, config]) as outputs, listen(port) as listener:
@@ -61,6 +66,15 @@ def serve(
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
         with suppress(KeyboardInterrupt):
             server.run([listener])
+
+
+def _demo() -> Day:
+    """Always the same city, so that its scenarios are found again."""
+    from tndp.cities.generated import generate_city
+    from tndp.demand.microzones import refine
+    from tndp.model.day import as_day
+
+    return as_day(refine(generate_city(zones=64, seed=1)))
 
 
 def _plans_of(plan: Path, day: Day) -> DayPlan:

@@ -35,14 +35,22 @@ function drawMap() {
   drawMarks();
 }
 
+// From afar, a line's stops would hide its load.
+function hasRoomForStops({ stops: [nodes] }) {
+  const pixels = nodes.map((node) => map.leaflet.project(city.points[node]));
+  return sum(pixels.slice(1).map((pixel, i) => pixel.distanceTo(pixels[i]))) > 12 * nodes.length;
+}
+map.leaflet.on("zoomend", () => state && drawMarks());
+
 function drawMarks() {
   const row = chosenRow(), line = row?.after, figures = fresh();
   const former = preview && line ? line : row?.before && (!line || row.kind === "rerouted") ? row.before : undefined;
   const loads = line && figures?.after.loads[figures.after.names.indexOf(line.name)];
   map.mark({
     shapes: [
-      ...(former ? [pictures.formerShape(former)] : []),
-      ...(preview ? pictures.lineShapes(preview, CHOSEN) : line ? pictures.lineShapes(line, CHOSEN, loads) : []),
+      ...(chosen.drawing || wanted?.kind === "end" ? pictures.termini : []),
+      ...(former ? [pictures.formerShape(former, line ? FORMER : CHOSEN)] : []),
+      ...(preview || line ? pictures.lineShapes(preview ?? line, CHOSEN, preview ? undefined : loads, hasRoomForStops(preview ?? line)) : []),
       ...(chosen.drawing ?? []).map((node) => pictures.dot(node, INK, 5.5)),
       ...(chosen.place === undefined ? [] : [ring(reach?.start ?? city.points[chosen.place], CHOSEN)]),
       ...shown ?? [],
@@ -216,6 +224,9 @@ function drawResults() {
   const showZone = (zone) => showFault({ nodes: [], zones: [zone], lines: [] });
   byId("riders").replaceChildren(...(figures ? ridersText(figures, city, showZone) : [paragraph("Routing every trip…")]));
   byId("broken").replaceChildren(...(figures ? brokenText(figures.broken, city, showFault, (names, most) => chips(rowsNamed(names), chooseLine, most)) : []));
+  // On a small screen the list is out of sight.
+  const broken = figures?.broken.length;
+  Object.assign(byId("to-broken"), { hidden: !broken, textContent: broken ? `Breaks ${counted(broken, "standard")}` : "" });
 }
 
 function showFault(fault) {
@@ -446,6 +457,7 @@ const CLICKS = {
   "ask-headways": () => ask("headways"),
   "ask-network": () => ask("network"),
   "ask-near": () => ask("near", chosen.place),
+  "to-broken": () => byId("broken").scrollIntoView(),
   help: () => byId("welcome").showModal(),
   dismiss: () => notify(""),
 };

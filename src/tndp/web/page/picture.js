@@ -85,8 +85,8 @@ function makePictures(city, ground) {
   }
 
   // A line on top of the map. With `loads`, it is as wide as its riders.
-  function lineShapes(line, color, loads) {
-    const most = Math.max(...loads?.flat() ?? [], 1), calls = callsOn(line), [out] = line.stops;
+  function lineShapes(line, color, loads, withStops = true) {
+    const most = Math.max(...loads?.flat() ?? [], 1), calls = callsOn(line).filter((call) => withStops || call.skipped), [out] = line.stops;
     const pieces = loads ? line.stops.flatMap((nodes, d) => loads[d].map((load, i) => [ground.hop(nodes[i], nodes[i + 1]), 3 + 8 * load / most])) : [];
     const ends = [...new Set([out[0], out.at(-1)])];
     return [
@@ -98,7 +98,9 @@ function makePictures(city, ground) {
       ...ends.map((node) => ({ kind: "label", points: points[node], avoid: points[ends.find((end) => end !== node)], label: shortened(names[node]), style: { color: INK } })),
     ];
   }
-  const formerShape = (line) => stroke(pathsOf(line), { color: FORMER, weight: 3, dashArray: "6 5" });
+  const formerShape = (line, color = FORMER) => stroke(pathsOf(line), { color, weight: 3, dashArray: "6 5" });
+  const runs = city.periods.flatMap(({ today }) => today.filter((line) => !line.fixed).flatMap((line) => line.stops));
+  const termini = [...new Set(runs.flatMap((nodes) => [nodes[0], nodes.at(-1)]))].map((node) => dot(node, "white", 3.5, INK));
 
   // Where a standard is broken.
   const faultShapes = ({ nodes, zones }, lines) => [
@@ -108,5 +110,5 @@ function makePictures(city, ground) {
     ...nodes.map((node) => (nodes.length > 12 ? dot(node, "white", 4.5, WARNING) : { ...ring(points[node], WARNING), style: { ...ring().style, color: WARNING, radius: 14 } })),
   ];
 
-  return { sceneOf, legendsOf, lineShapes, formerShape, faultShapes, dot };
+  return { sceneOf, legendsOf, lineShapes, formerShape, faultShapes, termini, dot };
 }

@@ -13,7 +13,7 @@ const tableOf = (heads, rows) => [
 function budgetTable({ needs: today, budget }, needs, other) {
   return tableOf([other?.name ?? "Today", "Now", "To spare"], Object.entries(NEEDS).map(([key, [title, digits]]) => {
     const spare = budget[key] - needs[key], over = spare < -1e-9 * budget[key];
-    const left = !(key in budget) ? "no cap" : over ? `${fixed(Math.max(-spare, 1 / 10 ** digits), digits)} over` : fixed(Math.abs(spare), digits);
+    const left = !(key in budget) ? "no cap" : over ? `−${fixed(Math.max(-spare, 1 / 10 ** digits), digits)}` : fixed(Math.abs(spare), digits);
     return [
       title,
       cell(fixed((other?.needs ?? today)[key], digits)),
