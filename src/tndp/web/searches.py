@@ -19,6 +19,7 @@ from tndp.redesign.constraints.base import NoDesign
 from tndp.redesign.naming import named
 from tndp.redesign.periods import runs
 from tndp.redesign.search import Redesign
+from tndp.redesign.settings import DEFAULT_SEARCH
 from tndp.redesign.solve import find_day_design
 from tndp.runner.progress import Search
 from tndp.web.proposals import Proposal, calls_of, proposals_from, with_proposals
@@ -31,6 +32,11 @@ Task = Literal["headways", "near", "network"]
 _NEAR_LINES_KM, _NEAR_CHANGE_KM = 0.5, 1.5
 _FEWEST_LINES, _MOST_LINES, _NEAR_MOVES = 2, 12, 3000
 _MOST_SCORED, _FEW = 12, 5
+# Each change near a place is assigned alone afterwards, so the plan as a whole needs no last touches.
+# A round assigns the whole city, however few lines are free. Large rounds keep the wait short.
+_NEAR_SEARCH = DEFAULT_SEARCH.model_copy(
+    update={"few_lines": 1, "first_round": 20, "overtime_rounds": 0, "most_polish": 0}
+)
 
 
 class Question(NamedTuple):
@@ -135,10 +141,12 @@ class Job:
         # The search has no say on fixed lines, so it takes the scenario's as given.
         cities = tuple(city._with_plan(x)[0] for city, x in zip(self._day.instances, plans, strict=True))
         day, config = replace(self._day, instances=cities), with_design(self._config, wishes)
+        held, tuning = (
+            lines.keys() - {x.name for x in free},
+            _NEAR_SEARCH if task == "near" else DEFAULT_SEARCH,
+        )
         try:
-            found = find_day_design(
-                day, config, self._drive, self._buses, lines.keys() - {x.name for x in free}
-            )
+            found = find_day_design(day, config, self._drive, self._buses, held, tuning)
         except NoDesign as error:
             if not (search := self._search):
                 raise NoDesign(f"{error}\nUnlocking lines may help too." if locked else str(error)) from None

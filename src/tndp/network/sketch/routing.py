@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from itertools import pairwise
@@ -11,7 +12,7 @@ import numpy as np
 
 from tndp.model import Instance, Line
 from tndp.model.instance import Floats
-from tndp.network.graph import Stops
+from tndp.network.graph import Stops, Tree
 from tndp.network.sketch.places import Place
 from tndp.network.sketch.request import EditError
 from tndp.network.streets import Streets
@@ -20,6 +21,10 @@ Paths = tuple[Stops, ...]
 """The stops of each direction."""
 _Choices = dict[int, float]
 """Nodes that could serve a place, each with the minutes that it is worse than the place itself."""
+_Reached = dict[int, tuple[float, Stops]]
+"""The cost and the path to each node of a layer."""
+_Legs = dict[tuple[object, ...], _Reached]
+"""What was reached by way of some first layers."""
 _Lay = Callable[[Sequence[Sequence[_Choices]]], Paths]
 """Lays out a line, given for each direction the choices at each place."""
 
@@ -31,6 +36,7 @@ _TOP_KMH, _STOP_SPACING_KM, _PASSING_MINUTES_PER_KM = 25.0, 0.6, 3.0
 _REVISIT_MINUTES = 2.0
 # Today's streets count for a share of their minutes, so that an edit changes no more than it must.
 _TODAY, _SKIPPED = 0.5, 0.25
+_LIKELY_MINUTES, _LIKELY_MINUTES_PER_KM = 15.0, 10.0
 _JOINTS_TRIED = 8
 _LEFT_STOP_MINUTES = 10.0
 
@@ -62,13 +68,16 @@ class Router:
             raise EditError("a line needs two different stops", "List its ends, and a few stops between them")
         ends = (0, len(places) - 1)
 
+        # A line is laid again for each place that it missed, and most legs then stay as they were.
+        legs: dict[Stops, _Legs] = defaultdict(dict)
+
         def lay(choices: Sequence[Sequence[_Choices]]) -> Paths:
-            out = self._through(choices[0], places, self._cost, follow)
+            out = self._through(choices[0], places, self._cost, follow, known=legs[()])
             if loop:
                 return (self._through([*choices[0][:-1], self._turning(out[0])], places, self._cost, follow),)
             layers = [self._turning(out[-1]), *choices[1][-2:0:-1], self._turning(out[0])]
             beside = self._streets.beside(out) / self._streets.cost * self._cost
-            return out, self._through(layers, places[::-1], beside, follow)
+            return out, self._through(layers, places[::-1], beside, follow, known=legs[out])
 
         return self._calling_at_all(lay, places, 1 if loop else 2, ends)
 
@@ -213,26 +222,29 @@ class Router:
         cost: Floats,
         follow: Sequence[Stops] = (),
         avoid: Stops = (),
+        known: _Legs | None = None,
     ) -> Stops:
         """The cheapest path through a node of each layer. It goes round a block sooner than turn back."""
-        reached: dict[int, tuple[float, Stops]] = {
-            node: (worse, (node,)) for node, worse in layers[0].items()
-        }
+        reached: _Reached = {node: (worse, (node,)) for node, worse in layers[0].items()}
+        known = {} if known is None else known
+        so_far: tuple[object, ...] = (tuple(layers[0].items()),)
         for layer, (before, place) in zip(layers[1:], pairwise(places), strict=True):
-            reached = self._onward(reached, layer, cost, follow, avoid)
-            if not reached:
+            so_far += (tuple(layer.items()),)
+            if so_far not in known:
+                known[so_far] = self._onward(reached, layer, cost, follow, avoid)
+            if not (reached := known[so_far]):
                 remedy = "Name other stops, or add the missing links to links.csv"
                 raise EditError(f"no street open to buses leads from {before.label} to {place.label}", remedy)
         return min(reached.values())[1]
 
     def _onward(
         self,
-        starts: dict[int, tuple[float, Stops]],
+        starts: _Reached,
         layer: _Choices,
         cost: Floats,
         follow: Sequence[Stops],
         avoid: Stops,
-    ) -> dict[int, tuple[float, Stops]]:
+    ) -> _Reached:
         """The cost and the path to each node of the next layer that can be reached."""
         nodes, worse = list(layer), np.array(list(layer.values()))
         best, paths = np.full(len(nodes), np.inf), {}
@@ -246,7 +258,7 @@ class Router:
             again[[*avoid, *path]] = _REVISIT_MINUTES
             share = np.array([_TODAY if each else 1 for each in today])
             limit = np.max((best - worse - so_far) / share, initial=0)
-            tree = self._streets.tree(cost + again.take(self._streets.head), start, limit=limit)
+            tree = self._tree(cost + again.take(self._streets.head), start, nodes, limit)
             total = so_far + worse + tree.cost[nodes] * share
             for at in np.flatnonzero(total < best).tolist():
                 best[at], paths[at] = total[at], (path, today[at], tree)
@@ -255,6 +267,15 @@ class Router:
             nodes[at]: (float(best[at]), path + (own or tree.path(nodes[at]))[1:])
             for at, (path, own, tree) in sorted(paths.items())
         }
+
+    def _tree(self, cost: Floats, start: int, nodes: list[int], limit: float) -> Tree:
+        """With no limit, a likely one is tried first, since most legs are far shorter than the city."""
+        if math.isinf(limit):
+            km = np.abs(self._points[nodes] - self._points[start]).max()
+            tree = self._streets.tree(cost, start, limit=_LIKELY_MINUTES + _LIKELY_MINUTES_PER_KM * km)
+            if np.isfinite(tree.cost[nodes]).all():
+                return tree
+        return self._streets.tree(cost, start, limit=limit)
 
 
 _ITS_END, _ITS_ROUTE = Place("the line's end", ()), Place("today's route", ())
