@@ -40,6 +40,18 @@ def test_headways_bring_a_plan_back_within_the_budget_and_keep_its_routes(client
     assert job["minutes"][1] == pytest.approx(after["trip_minutes"] * after["trips"])
 
 
+@pytest.mark.parametrize("task", ["headways", "network"])
+def test_a_route_that_the_search_may_not_mend_does_not_make_other_standards_give_way(client, task):
+    line = longest_bus(client)
+    client.edit("end", line=line["name"], direction=0, call=0, node=line["stops"][0][2])
+    client.ask("POST", "/about", {"locks": {line["name"]: task == "network"}})
+    take(client, job := searched(client, task))
+    assert "breaks" not in job["message"]
+    assert [(x["title"], x["lines"]) for x in client.figures()["broken"]] == [
+        ("A line ends where no bus can wait today", [line["name"]])
+    ]
+
+
 def test_the_network_improves_around_locked_lines_and_each_proposal_stands_alone(client):
     locked = [name for name, line in client.lines.items() if not line["fixed"]][:3]
     client.edit("headway", line=locked[0], headway=17)

@@ -53,6 +53,7 @@ class Rules:
         may_rest: bool = False,
     ) -> None:
         self.today, self.start, self.may_rest = instance.existing, start, may_rest
+        self.locked, self._start_routes = set(locked), set(map(route_of, start))
         self._named = {line.name: line for line in self.today}
         self._by_route = {route_of(line): line for line in reversed(self.today)}
         self.routes = Counter(map(route_of, self.today))
@@ -75,6 +76,10 @@ class Rules:
     def is_changed(self, line: Line) -> bool:
         """Whether it is on the stops of none of today's lines."""
         return route_of(line) not in self.routes
+
+    def is_given(self, line: Line) -> bool:
+        """Whether its route is the start's and must stay, so that no search could mend it."""
+        return not self.may_reroute(line) and route_of(line) in self._start_routes
 
     def as_today(self, line: Line) -> Line:
         """Today's line on these stops, if there is one: finding a route again must not re-time it."""

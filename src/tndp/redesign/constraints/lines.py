@@ -37,8 +37,9 @@ class LineStandard(Standard):
         )
 
     def allows(self, line: Line) -> bool:
+        rules = self.brief.rules
         return all(map(self.allows_direction, line.directions)) or not (
-            runs(line) and self.brief.rules.is_changed(line)
+            runs(line) and rules.is_changed(line) and not rules.is_given(line)
         )
 
     def allows_direction(self, run: Direction) -> bool:
@@ -174,7 +175,7 @@ class Headways(LineStandard):
 
     def allows(self, line: Line) -> bool:
         rules = self.brief.rules
-        if rules.may_rest and not runs(line):
+        if (rules.may_rest and not runs(line)) or line.name in rules.locked:
             return True
         if rules.is_changed(line):
             return min(frequencies(line)) * self.value >= 60

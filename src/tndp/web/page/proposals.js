@@ -55,10 +55,10 @@ function makeProposals(element, app) {
     const { proposals, message, minutes, needs } = job, open = proposals.map((_, at) => at).filter((at) => !statusOf(proposals[at], at));
     const all = open.length === proposals.length ? "Take all" : `Take the other ${open.length}`;
     return [
-      ...(message ? [paragraph(message)] : []),
       ...(proposals.length ? [paragraph(`${counted(proposals.length, "change")}${proposals.length > 1 ? " together" : ""}: average trip `,
         html("strong", { class: toneOf(minutes[1] - minutes[0], 3) }, percentChange(...minutes)), `, ${needsChange(...needs)}.`)]
         : minutes ? [paragraph("It found nothing better.")] : []),
+      ...(message ? [html("p", { id: "search-message", class: proposals.length ? "small" : "", tabindex: 0 }, message)] : []),
       html("div", { class: "actions" },
         ...(open.length ? [button({ class: "main", id: "take-all", "data-key": "end" }, () => app.take(job.number, open), all)] : []),
         button({ id: "close-search", "data-key": open.length ? "close" : "end" }, () => {
