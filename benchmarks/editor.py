@@ -2,7 +2,8 @@
 
 python benchmarks/editor.py [--json] [--edits N] [INSTANCE ...]
 
-Without instances it builds Rome and Seattle. Each edit is new, is saved, and is given its exact figures.
+Without instances it builds Rome and Seattle, with microzones.
+Each edit is new, is saved, and is given its exact figures.
 """
 
 from __future__ import annotations
@@ -23,6 +24,7 @@ from common import seconds
 
 import tndp
 from tndp.cities.build import build_instance
+from tndp.demand.microzones import refine
 from tndp.model import Instance
 from tndp.model.day import as_day
 from tndp.web.editor import Editor
@@ -115,7 +117,8 @@ def main() -> None:
     cities = {x.name: measure(tndp.load_instance(x), tndp.Config(), given.edits) for x in given.instances}
     for name in () if given.instances else ("rome", "seattle"):
         config = tndp.load_config(CONFIGS / f"{name}.yaml")
-        cities[name] = measure(build_instance(config.city), config, given.edits)
+        city = build_instance(config.city)
+        cities[name] = measure(city if city.microzones else refine(city), config, given.edits)
     worst = {
         key: max(x[key] for x in cities.values()) for key in ("assignments_per_edit", "assignments_per_route")
     }

@@ -32,9 +32,9 @@ Task = Literal["headways", "near", "network"]
 _NEAR_LINES_KM, _NEAR_CHANGE_KM = 0.5, 1.5
 _FEWEST_LINES, _MOST_LINES, _NEAR_MOVES = 2, 12, 3000
 _MOST_SCORED, _FEW = 12, 5
-# Each change near a place is assigned alone afterwards, so the plan as a whole needs no last touches.
+# Each change near a place is assigned alone afterwards, so no extra rounds go into a feasible whole.
 # A round assigns the whole city, and draws `few_lines` moves. Large rounds keep the wait short.
-_NEAR_SEARCH = DEFAULT_SEARCH.model_copy(update={"few_lines": 150, "overtime_rounds": 0, "most_polish": 0})
+_NEAR_SEARCH = DEFAULT_SEARCH.model_copy(update={"few_lines": 150, "overtime_rounds": 0})
 
 
 class Question(NamedTuple):
