@@ -9,6 +9,7 @@ from __future__ import annotations
 import resource
 import sys
 import time
+from collections.abc import Callable
 
 from common import rome, use_cores
 
@@ -57,4 +58,5 @@ def size(moves_a_line: int = 500, *sizes: int) -> None:
 
 
 if __name__ == "__main__":
-    {"cores": cores, "size": size}[sys.argv[1]](*map(int, sys.argv[2:]))
+    commands: dict[str, Callable[..., None]] = {"cores": cores, "size": size}
+    commands[sys.argv[1]](*map(int, sys.argv[2:]))

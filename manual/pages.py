@@ -76,12 +76,11 @@ class Blocks(SeattleBlocks):
 
     def missed(self) -> str:
         found = pd.read_csv(self._published / "benchmarks" / "missed.csv")
-        rows = [
-            [name, source, whole(route_time), f"{theirs:.4f}", f"{ours:.4f}"]
-            for name, theirs, route_time, source, ours in found.itertuples(index=False)
-        ]
-        header = ["Network", "Source", "Route time", "Their travel time", "Our best within that route time"]
-        return table(header, rows, text_columns=[0, 1]) if rows else "None."
+        worst = max((ours / theirs - 1 for _, theirs, _, _, ours in found.itertuples(index=False)), default=0)
+        return (
+            f"[Our routes](../results/published/benchmarks) miss [{len(found)} points]"
+            f"(../results/published/benchmarks/missed.csv), by at most {worst:.2%} in travel time."
+        )
 
     def fronts_headline(self) -> str:
         found = pd.read_csv(self._published / "benchmarks" / "fronts.csv")

@@ -129,15 +129,16 @@ class SeattleBlocks(DesignBlocks):
         changed = routes.query("change != 'same'").sort_values("counted", ascending=False)
         rows = [
             [str(row.route), _change(row), *map(whole, (row.counted, row.forecast, row.no_change))]
-            for row in changed.itertuples()
+            for row in changed.head(10).itertuples()
         ]
         forecast, no_change = (
             agreement(changed.counted.to_numpy(), changed[name].to_numpy()).rmse_percent
             for name in ("forecast", "no_change")
         )
         return (
-            f"Of {len(routes)} routes, these {len(changed)} are new or changed by over {NOTABLE:.0%}. "
-            f"Their RMSE is {forecast:.0f}%, and {no_change:.0f}% for no change.\n\n"
+            f"Of {len(routes)} routes, {len(changed)} are new or changed by over {NOTABLE:.0%}. "
+            f"Their RMSE is {forecast:.0f}%, and {no_change:.0f}% for no change. These are the "
+            "busiest of [them](../results/published/seattle/tables/forecast.csv).\n\n"
             + table(["Route", "Change", "Counted", "Forecast", "No change"], rows, text_columns=[0, 1])
         )
 

@@ -137,8 +137,8 @@ class WorstZone(Constraint):
 
     def _nodes_of(self, zone: int) -> set[int]:
         city = self.brief.instance
-        walks = filter(None, (city.connectors, city.microzones))
-        return {node for each in walks for node in each.node[each.zone == zone].tolist()}
+        walks, micro = city.connectors, city.microzones or city.connectors
+        return {*walks.node[walks.zone == zone].tolist(), *micro.node[micro.zone == zone].tolist()}
 
     def describe(self, used: Floats) -> str:
         zones = np.flatnonzero(self.broken(used))
