@@ -11,7 +11,7 @@ model:
 
 # Less than the default effort, as there are many designs. The second seed shows how much is chance.
 design:
-  moves: 56000
+  moves: 42000
 
 alternatives:
   all-on: {}
