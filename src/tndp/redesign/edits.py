@@ -61,7 +61,7 @@ class Edits:
         frequency = np.where(kind == ADD, rng.choice(FREQUENCIES[1:9], len(kind)), frequency)
         least = np.array([[each.least_frequency] for each in proposals.drafters])
         # A longer route may pay only with fewer buses, and a shorter one with more.
-        other = around.search.other_headway
+        other = around.search.other_headway if len(rates) == 1 else around.search.other_headway_of_day
         step = np.searchsorted(FREQUENCIES, frequency) + rng.choice(
             [-1, 0, 1], len(kind), p=[other / 2, 1 - other, other / 2]
         )

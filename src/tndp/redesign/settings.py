@@ -44,6 +44,8 @@ class SearchSettings(Section):
     """The gradient knows no guards, so this share of headway steps goes the other way."""
     other_headway: float = Field(0.15, ge=0, le=1)
     """Share of the changed routes that are tried at the next headway up or down."""
+    other_headway_of_day: float = Field(0.3, ge=0, le=1)
+    """The same for a day, in which a changed route's frequency is rounded in every period."""
     listed_share: float = Field(0.2, gt=0, le=1)
     """Most of the lines that a round tries to drop, to merge or to restore."""
     carried_share: float = Field(0.125, ge=0)
