@@ -41,6 +41,8 @@ class Redesign:
         self.max_evaluations, self.evaluations = brief.settings.moves or search.moves_per_line * lines, 0
         first = lines * (search.first_round if self._routes and self._many else 1)
         self._size = min(first, math.ceil(self.max_evaluations / search.fewest_rounds))
+        if self._routes and not self._many and any(x.rough is not x.exact for x in around.evaluators):
+            self._size = max(self._size, math.ceil(self.max_evaluations / search.district_rounds))
         if not self._routes:
             self.max_evaluations = min(self.max_evaluations, search.headway_rounds * self._size)
         self.history: list[dict[str, float]] = []

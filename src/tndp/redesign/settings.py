@@ -22,6 +22,8 @@ class SearchSettings(Section):
     """Multipliers need some rounds to settle, whatever the effort."""
     headway_rounds: int = Field(80, ge=1)
     """Headways alone have settled by then."""
+    district_rounds: int = Field(60, ge=1)
+    """Few lines in a large city get no more, as each round assigns all of it."""
     first_round: int = Field(2, ge=1)
     """Changes of route for each line."""
     growth_rounds: int = Field(8, ge=1)
