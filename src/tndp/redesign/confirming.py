@@ -58,8 +58,9 @@ class Confirmer:
         }
         self._is_rough, search = set(self._now), around.search
         share = search.trusted_when_exact if exact else search.trusted_doubt
-        # Among few lines every error counts, and an assignment is quick.
-        self._trusted = share * around.minutes / len(plans[0]) if len(plans[0]) > search.few_lines else 0.0
+        # Among few lines every error counts.
+        free = len(plans[0]) - len(around.briefs[0].rules.kept)
+        self._trusted = share * around.minutes / len(plans[0]) if free > search.few_lines else 0.0
 
     def run(self, found: list[Candidate]) -> tuple[list[Candidate], list[DayMove], list[int]]:
         """Those that are ready, those still in doubt, and the keys of those that failed.

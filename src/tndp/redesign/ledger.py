@@ -37,11 +37,9 @@ class Ledger:
         self._search, self._nodes = brief.search, len(brief.instance.nodes.ids)
         self._hours, self._tallies = [each.hours for each in constraints.briefs], constraints.tallies(plans)
         # Among many lines no move may break a limit. A rough one may be passed, but only in small steps.
-        self._many, self._rough = (
-            brief.lines > brief.search.few_lines,
-            constraints.by_entry(lambda x: x.is_rough),
-        )
-        self._leap = brief.search.leap * constraints.limit
+        lines = max(brief.lines, len(brief.rules.today))
+        self._many, self._rough = lines > brief.search.few_lines, constraints.by_entry(lambda x: x.is_rough)
+        self._leap = brief.search.leap * (brief.lines / lines) * constraints.limit
         self.settle(outcomes, used)
         self._routes = Counter(map(route_of, plans[0]))
         self._gained = np.zeros((len(plans), len(brief.instance.zones.ids)))

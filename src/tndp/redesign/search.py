@@ -162,7 +162,7 @@ class Redesign:
             else 1.0,
             routes=size * self._routes,
             temperature=self._temperature * self.around.minutes / max(lines, 1),
-            exact=number >= search.exact_from_round or self._progress >= search.exact_from,
+            exact=number >= search.exact_from_round * many or self._progress >= search.exact_from,
         ), size
 
     def _record(self, minutes: float, used: Floats) -> None:

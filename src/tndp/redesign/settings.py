@@ -119,7 +119,7 @@ class SearchSettings(Section):
     overload_threshold: float = Field(0.02, ge=0)
     """That pass skips moves that lose more than this share of the mean line's generalised cost."""
     leap: float = Field(0.02, ge=0)
-    """A move that adds more than this share of the limit must end within it."""
+    """A move that adds more than this share of the limit must end within it. A district has its part."""
     added_overload: float = Field(1.1, gt=0)
     """Estimates understate added overload, as new riders fill other lines. This corrects them."""
     relieved_overload: float = Field(0.6, gt=0)
