@@ -3,24 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property, lru_cache
 from itertools import pairwise
 
 import numpy as np
 
 from tndp.assignment.arrays import NO_ALIGHTING, NO_BOARDING
-from tndp.model import Direction, Instance, Line, route_along
+from tndp.model import Instance, Line
 from tndp.model.config import ModelSettings, RouteSettings
 from tndp.model.instance import Floats, Indices
 from tndp.network.catchment import NOWHERE, Catchment
 from tndp.network.graph import Stops
 from tndp.network.kernels import edits
 from tndp.network.kernels.edits import Limits, Lines
-from tndp.network.rules import KM_SLACK, LOOP_KM, broken_limits
+from tndp.network.rules import KM_SLACK, LOOP_KM
 from tndp.network.shape import Paths
 from tndp.network.streets import Streets
-from tndp.network.timing import retimed
+from tndp.network.timing import on_paths
+from tndp.network.way_back import with_way_back
 
 KINDS: Mapping[str, float] = {
     "extend": 0.15,
@@ -114,13 +114,7 @@ class RouteEditor:
         return self.on_paths(first, [line, partner]), self.on_paths(second, [partner, line])
 
     def with_way_back(self, line: Line) -> Line | None:
-        """A one-way line with a second direction beside it, if there is one within the limits."""
-        (out,) = _paths(line)
-        back = self._streets.way_back(out)
-        if back is None:
-            return None
-        both = self.on_paths((out, back), [line])
-        return None if broken_limits(both, self._instance, self._model) else both
+        return with_way_back(line, self._instance, self._streets, self._model)
 
     @cached_property
     def journeys(self) -> tuple[Indices, Indices, Floats]:
@@ -133,20 +127,7 @@ class RouteEditor:
         return start[usable], end[usable], np.cumsum((catchment.trips * (km + streets.block))[usable])
 
     def on_paths(self, paths: Paths, parents: Sequence[Line]) -> Line:
-        """The first parent on `paths`, as a route with no frequency yet. With no parent it is nameless."""
-        if not parents:
-            return route_along(self._instance.links, "", paths)
-        runs, old = [run for parent in reversed(parents) for run in parent.directions], parents[0].directions
-        way_back = Direction((), (), (), label=_other(old[0].label))
-        directions = (
-            retimed(self._instance.links, stops, replace(like, frequency=0.0), runs)
-            for stops, like in zip(paths, (*old, way_back), strict=False)
-        )
-        return replace(parents[0], directions=tuple(directions))
-
-
-def _other(label: str) -> str:
-    return "0" if label == "1" else "1"
+        return on_paths(self._instance.links, paths, parents)
 
 
 def _paths(line: Line) -> Paths:

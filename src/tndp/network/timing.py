@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import pairwise
 from math import isnan
 
-from tndp.model import Direction, Line, Links
+from tndp.model import Direction, Line, Links, route_along
 
 
 def retimed(
@@ -33,6 +33,19 @@ def retimed(
         _closed(like, like.no_boarding, stops),
         _closed(like, like.no_alighting, stops),
     )
+
+
+def on_paths(links: Links, paths: Sequence[tuple[int, ...]], parents: Sequence[Line]) -> Line:
+    """The first parent on `paths`, as a route with no frequency yet. With no parent it is nameless."""
+    if not parents:
+        return route_along(links, "", paths)
+    runs, old = [run for parent in reversed(parents) for run in parent.directions], parents[0].directions
+    way_back = Direction((), (), (), label="0" if old[0].label == "1" else "1")
+    directions = (
+        retimed(links, stops, replace(like, frequency=0.0), runs)
+        for stops, like in zip(paths, (*old, way_back), strict=False)
+    )
+    return replace(parents[0], directions=tuple(directions))
 
 
 def _on_link(links: Links, hop: tuple[int, int]) -> tuple[float, float]:

@@ -42,7 +42,8 @@ def pose(
     start: Plan = ()
     if config.search.start_from_existing:
         others = _without(_busiest(instance, config, evaluator), kept)
-        start = _without(list(returning(others, instance, editor)), kept)[:size]
+        both_ways = returning(others, instance, lambda line: editor().with_way_back(line))
+        start = _without(list(both_ways), kept)[:size]
     routes = _without([*start, *(line for line in pool if not line.fixed)], kept)
     routes = with_todays_names(kept + routes, instance)[len(kept) :]
     if len(routes) < size:

@@ -7,16 +7,17 @@ from dataclasses import replace
 
 from tndp.model import Instance, Line, Plan
 from tndp.model.lines import distinct_names
-from tndp.network.edits import RouteEditor
 from tndp.network.rules import comes_back
 
 
-def returning(lines: Iterable[Line], instance: Instance, editor: Callable[[], RouteEditor]) -> Iterator[Line]:
+def returning(
+    lines: Iterable[Line], instance: Instance, with_way_back: Callable[[Line], Line | None]
+) -> Iterator[Line]:
     """The lines whose buses come back. A one-way line gets a way back, and is left out if it has none."""
     for line in lines:
         if comes_back(line, instance):
             yield line
-        elif len(line.directions) == 1 and (both := editor().with_way_back(line)):
+        elif len(line.directions) == 1 and (both := with_way_back(line)):
             yield both
 
 

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import cache
+from functools import partial
 
 from tndp.errors import TndpError
 from tndp.model import Instance, Line
 from tndp.model.config import ModelSettings, RouteSettings
 from tndp.network.catchment import Catchment
-from tndp.network.edits import RouteEditor
 from tndp.network.streets import Streets
+from tndp.network.way_back import with_way_back
 from tndp.study.pool.collection import Collection
 from tndp.study.pool.direct import add_direct_routes
 from tndp.study.pool.hubs import HubRoutes
@@ -30,7 +30,7 @@ def generate_routes(instance: Instance, routes: RouteSettings, model: ModelSetti
     pool = Collection(instance, streets, routes, model)
     # Existing lines go first, so that a new route which nearly repeats one gives way to it.
     if routes.c:
-        _add_existing_lines(pool)
+        _add_existing_lines(pool, streets)
     hub_routes = HubRoutes(pool, catchment) if routes.b else None
     # The second pass is for cities whose streets, or whose map, allow too few tidy routes.
     for strict in (True, False):
@@ -42,10 +42,10 @@ def generate_routes(instance: Instance, routes: RouteSettings, model: ModelSetti
     return tuple(line for lines in pool.found.values() for line in lines)
 
 
-def _add_existing_lines(pool: Collection) -> None:
+def _add_existing_lines(pool: Collection, streets: Streets) -> None:
     """C-type routes: today's bus lines as they run, busiest first, the one-way ones with a way back."""
-    editor = cache(lambda: RouteEditor(pool.instance, pool.routes, pool.model))
-    for line in returning(sorted(pool.instance.existing, key=_busiest_first), pool.instance, editor):
+    both_ways = partial(with_way_back, instance=pool.instance, streets=streets, model=pool.model)
+    for line in returning(sorted(pool.instance.existing, key=_busiest_first), pool.instance, both_ways):
         pool.add("C", line.with_frequency(0.0))
         if pool.is_full("C"):
             return
