@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 from filelock import FileLock
-from workflow_tools import copy_project, snakemake
+from workflow_tools import copy_project, share_compiled_code, snakemake
 
 
 @pytest.fixture(scope="session")
@@ -19,6 +19,7 @@ def smoke(tmp_path_factory):
     with FileLock(shared.with_suffix(".lock")):
         if not (shared / "done").exists():
             shutil.rmtree(shared, ignore_errors=True)
-            snakemake(folder, project=copy_project(project))
+            share_compiled_code(copy_project(project) / "src" / "tndp")
+            snakemake(folder, project=project)
             (shared / "done").touch()
     return SimpleNamespace(project=project, folder=folder, results=folder / "results" / "smoke")

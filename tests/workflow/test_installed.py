@@ -7,7 +7,7 @@ import venv
 from pathlib import Path
 
 import pytest
-from workflow_tools import call, copy_project, repeatable_files
+from workflow_tools import call, copy_project, repeatable_files, share_compiled_code
 
 
 def from_wheel(project):
@@ -33,6 +33,7 @@ def install(source, folder):
     call(python, "-m", "pip", "install", *options, source)
     found = call(python, "-c", "import tndp; print(tndp.__file__)", cwd=folder).stdout
     assert Path(found.strip()).is_relative_to(folder)
+    share_compiled_code(Path(found.strip()).parent)
     return folder / "bin" / "tndp"
 
 

@@ -1,5 +1,6 @@
 """Running Snakemake as a user does, and reading what it did."""
 
+import contextlib
 import multiprocessing
 import os
 import re
@@ -24,6 +25,26 @@ def copy_project(to):
         else:
             shutil.copy2(ROOT / name, to / name)
     return to
+
+
+def share_compiled_code(package):
+    """Spare a copy of the package a minute of compiling: numba keeps a cache for each place of a source.
+
+    The folder above that cache is named after the sources' content, so an edited copy still compiles.
+    """
+    # Imported here, as a dry run imports this module before it takes tndp from its own project.
+    from numba.core.caching import UserProvidedCacheLocator
+
+    from tndp.assignment.compiled import _cache_folder
+
+    source, name = ROOT / "src" / "tndp", UserProvidedCacheLocator.get_suitable_cache_subpath
+    for module in source.rglob("*.py"):
+        if "\n@kernel\n" in module.read_text(encoding="utf-8"):
+            folder = _cache_folder(module.parent)
+            shared, link = folder / name(module), folder / name(package / module.relative_to(source))
+            shared.mkdir(exist_ok=True)
+            with contextlib.suppress(FileExistsError):
+                link.symlink_to(shared.name)
 
 
 def call(*command, check=True, cwd=None, env=None):
