@@ -16,6 +16,7 @@ from small_feeds import WEDNESDAY, degrees, imported, stops, tables, write_feed
 
 import tndp
 from tndp.cities.imported.city import import_day
+from tndp.cities.imported.travel import TravelSources
 from tndp.io.native.day import write_day, write_day_plan
 from tndp.io.native.periods import parse_periods
 from tndp.model import Direction, Line
@@ -281,16 +282,52 @@ def test_the_command_takes_a_days_plan_and_repeats_its_bytes(town, tmp_path, cap
     assert found == {("am", 1): 2, ("late", 4): 2}
 
 
-def test_kuopios_day_is_valid_on_real_hops_and_comes_back(data, tmp_path):
-    feed, path = data / "kuopio/week.gtfs.zip", tmp_path / "day.zip"
-    periods = parse_periods([("am", "5-9"), ("day", "9-18"), ("late", "18-24")], "periods")
-    day, _ = import_day([feed], date=dt.date(2016, 12, 14), periods=periods)
-    tndp.export(day, gtfs=path)
+KUOPIO = parse_periods([("am", "5-9"), ("day", "9-18"), ("late", "18-24")], "periods")
+
+
+@pytest.fixture(scope="module")
+def kuopio(data, tmp_path_factory):
+    """Its feed, its day, and the demand's sources: made-up people, in zones of 2 km, where the stops are."""
+    feed, zones = data / "kuopio/week.gtfs.zip", tmp_path_factory.mktemp("kuopio") / "zones.csv"
+    cells = Counter(
+        (round(float(row["stop_lon"]) * 25) / 25, round(float(row["stop_lat"]) * 50) / 50)
+        for row in rows(feed, "stops")
+    )
+    table = (f"{at},{lon},{lat},{n},{n * n}\n" for at, ((lon, lat), n) in enumerate(cells.items()))
+    zones.write_text("id,lon,lat,population,jobs\n" + "".join(table))
+    travel = TravelSources(zones=zones, gravity={"am": 1700, "day": 1900, "late": 800})
+    return feed, import_day([feed], date=dt.date(2016, 12, 14), periods=KUOPIO, travel=travel)[0], travel
+
+
+def test_kuopios_day_is_valid_on_real_hops_and_comes_back(kuopio, tmp_path):
+    feed, day, _ = kuopio
+    tndp.export(day, gtfs=(path := tmp_path / "day.zip"))
     assert_valid(path)
+    print(f"{len(hops(path) & hops(feed))} of {len(hops(path))} hops are the feed's")
     assert hops(path) <= hops(feed)
-    again, _ = import_day([path], periods=periods)
+    again, _ = import_day([path], periods=KUOPIO)
     for city, other in zip(day.instances, again.instances, strict=True):
         assert service(other, other.lines) == service(city, city.lines)
         for figure in ("vehicle_hours", "vehicle_km"):
             before, after = (sum(getattr(line, figure) for line in each.lines) for each in (city, other))
             assert after == pytest.approx(before, rel=0.001)
+
+
+def test_a_design_for_kuopio_keeps_its_figures_when_imported_again(kuopio, tmp_path):
+    _, day, travel = kuopio
+    design = tndp.design(day, moves=300, cores=1)
+    assert design.comparison.changed_routes >= 5
+    tndp.export(day, design.plan, gtfs=(path := tmp_path / "design.zip"))
+    assert_valid(path)
+    again, _ = import_day([path], periods=KUOPIO, travel=travel)
+    for city, plan, other in zip(day.instances, design.plan, again.instances, strict=True):
+        figures = [
+            (
+                tndp.evaluate(place, lines, keep_frequencies=True).trip_minutes,
+                sum(line.vehicle_hours for line in lines),
+                sum(line.vehicle_km for line in lines),
+            )
+            for place, lines in ((city, plan), (other, other.existing))
+        ]
+        print("trip minutes, vehicle-hours and km, designed and imported:", np.round(figures, 2).tolist())
+        assert figures[1] == pytest.approx(figures[0], rel=0.005)
