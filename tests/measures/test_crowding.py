@@ -4,10 +4,11 @@ import json
 
 import numpy as np
 import pytest
-from command_line import run_tndp
 from scipy.optimize import brentq
 from small_cities import city, line, random_city
+from typer.testing import CliRunner
 
+from tndp.cli import app
 from tndp.io.native.instance import write_instance
 from tndp.measures import averaging
 from tndp.measures.crowding import assign_crowded, effective_frequency
@@ -43,12 +44,12 @@ def test_the_published_example(trips, express, minutes):
 
 
 @pytest.mark.parametrize(("trips", "express", "minutes"), CASES)
-def test_the_command_gives_the_example(tmp_path, monkeypatch, capsys, trips, express, minutes):
+def test_the_command_gives_the_example(tmp_path, monkeypatch, trips, express, minutes):
     write_instance(example(trips), tmp_path / "town")
     (tmp_path / "paper.yaml").write_text(json.dumps({"model": PAPER}))
     options = "evaluate town --config paper.yaml --crowding --keep-frequencies --json"
     monkeypatch.chdir(tmp_path)
-    terms = json.loads(run_tndp(capsys, *options.split())[1])
+    terms = json.loads(CliRunner().invoke(app, options, catch_exceptions=False).stdout)
     on_local = (terms["in_vehicle_hours"] * 60 - 20 * 20.01 - trips * 24.01) / (40.02 - 24.01)
     assert trips - on_local == pytest.approx(express, abs=0.1)
     short = 20.01 + 60 / (6 * (1 - np.array([(on_local + 10) / 120, 10 / (120 - on_local)]) ** 0.2))
