@@ -62,6 +62,8 @@ class RowFaults:
 
 def by_distinct(values: pd.Series, parse: Callable[[pd.Series], pd.Series]) -> pd.Series:
     """Parse each distinct text once: millions of stop times hold a few thousand."""
+    if values.empty:
+        return pd.Series(index=values.index, dtype=float)
     codes, texts = pd.factorize(values)
     return pd.Series(parse(pd.Series(texts, dtype=str)).to_numpy(dtype=float)[codes], index=values.index)
 
@@ -73,6 +75,8 @@ def to_numbers(values: pd.Series, *, whole: bool = True) -> pd.Series:
         if not whole:
             with suppress(ValueError):
                 return pd.to_numeric(texts)
+        if texts.str.fullmatch("[0-9]*").all():
+            return pd.to_numeric(texts, errors="coerce")
         texts = texts.str.normalize("NFKC")
         if whole:
             # 1.000 is a thousand beside a plain 999, and one where every number has such decimals.

@@ -116,6 +116,8 @@ def _meeting(
 
 def _in_turn(blocks: pd.Series, first: pd.DataFrame, last: pd.DataFrame) -> pd.DataFrame:
     """Pair each trip with the next one of its block, or with several if they leave at the same time."""
+    if blocks.empty:
+        return pd.DataFrame(columns=_LINK, dtype=int)
     rows = pd.DataFrame({"block": pd.factorize(blocks)[0]}, index=blocks.index)
     rows = rows.assign(start=first.time.reindex(rows.index), end=last.time.reindex(rows.index)).dropna()
     arrivals = rows[["block", "end"]].assign(trip=rows.index).sort_values("end", kind="stable")

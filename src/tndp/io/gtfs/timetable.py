@@ -45,13 +45,13 @@ class Timetable:
         """How often each run leaves its first stop within the window. A headway may give a fraction."""
         if window.periods:
             return reduce(pd.Series.add, map(self.counts, window.periods))
-        runs = self.runs
-        start, end = runs.start.clip(window.start, window.end), runs.end.clip(window.start, window.end)
-        by_rate = (end - start) / runs.headway
-        by_count = np.ceil((end - runs.start) / runs.headway) - np.ceil((start - runs.start) / runs.headway)
-        partial = (runs.start > window.start) | (runs.end < window.end)
-        counts = by_rate.mask(runs.exact & partial, by_count)
-        return counts.fillna(((runs.start < window.end) & (runs.end >= window.start)).astype(float))
+        first, last, headway = (self.runs[name].to_numpy(float) for name in ("start", "end", "headway"))
+        start, end = first.clip(window.start, window.end), last.clip(window.start, window.end)
+        by_count = np.ceil((end - first) / headway) - np.ceil((start - first) / headway)
+        partial = (first > window.start) | (last < window.end)
+        counts = np.where(self.runs.exact.to_numpy(bool) & partial, by_count, (end - start) / headway)
+        single = (first < window.end) & (last >= window.start)
+        return pd.Series(np.where(np.isnan(counts), single, counts), index=self.runs.index)
 
     def departures(self, window: Window) -> pd.Series:
         """The window's departures of each trip."""
