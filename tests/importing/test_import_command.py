@@ -82,7 +82,7 @@ def test_a_failed_import_leaves_the_instance_untouched(run, tmp_path, options):
 
 def test_the_workflow_runs_on_the_config_as_it_is_written(run, tmp_path):
     run("--zones", "zones.csv", "--gravity", "50")
-    (tmp_path / "short.yaml").write_text("annealing: {evaluations: 20}\n")
+    (tmp_path / "short.yaml").write_text("annealing: {evaluations: 20}\ndesign: {moves: 20}\n")
     options = ["--config", "São Luís.yaml", "--config", "short.yaml", "--cores", "1"]
     program = Path(sys.executable).with_name("tndp")
     done = subprocess.run([program, "run", *options], capture_output=True, text=True)
