@@ -57,7 +57,7 @@ def test_all_start_from_the_same_population_and_record_a_falling_best(town):
     assert all(row["minimum"] == row["best"] for row in histories[1]), "the GA keeps its elite"
 
 
-@pytest.mark.parametrize("algorithm", ["pso", "annealing", "ants"])
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_workers_do_not_change_the_result(town, algorithm):
     one, two = (
         tndp.solve(*town, lines=8, algorithm=algorithm, config=budget(batch=5), workers=n) for n in (1, 2)

@@ -37,19 +37,55 @@ def install(source, folder):
     return folder / "bin" / "tndp"
 
 
-@pytest.mark.parametrize(("source", "workers"), [(from_wheel, 1), (from_git, 2)])
-def test_two_cores_give_the_results_of_one_in_the_checkout(smoke, tmp_path, monkeypatch, source, workers):
-    monkeypatch.delenv("PYTHONPATH", raising=False)
-    tndp = install(source(copy_project(tmp_path / "project")), tmp_path / "my tools")
-    folder = tmp_path / "my study"
-    folder.mkdir()
-    # With one worker two searches run side by side; with two, a search shares out its plans.
-    threads = ["--set-threads", "search=2"] if workers == 2 else []
-    call(tndp, "run", "--config", "smoke", "--cores", "2", *threads, cwd=folder)
+def shipped(program):
+    """The bytes of each installed file of the package."""
+    (package,) = program.parents[1].glob("lib/*/site-packages/tndp")
+    files = (file for file in package.rglob("*") if file.is_file() and file.suffix != ".pyc")
+    return {file.relative_to(package): file.read_bytes() for file in files}
+
+
+@pytest.fixture(scope="module")
+def tools(tmp_path_factory):
+    """The command as each source installs it."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delenv("PYTHONPATH", raising=False)
+        folders = {source: tmp_path_factory.mktemp("install") for source in (from_wheel, from_git)}
+        yield {
+            source: install(source(copy_project(folder / "project")), folder / "my tools")
+            for source, folder in folders.items()
+        }
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (tmp_path / "my study").mkdir()
+    return tmp_path / "my study"
+
+
+def workers(run):
+    return json.loads((run / "timing.json").read_text())["workers"]
+
+
+def test_git_installs_the_files_of_the_wheel(tools):
+    assert shipped(tools[from_git]) == shipped(tools[from_wheel]) != {}
+
+
+def test_two_cores_give_the_results_of_one_in_the_checkout(smoke, tools, folder):
+    command = [tools[from_wheel], "run", "--config", "smoke"]
+    call(*command, "--cores", "2", cwd=folder)
     results = folder / "results" / "smoke"
-    assert json.loads((results / "runs/10/pso/1/timing.json").read_text())["workers"] == workers
+    assert workers(results / "runs/10/pso/1") == 1
     assert repeatable_files(results) == repeatable_files(smoke.results)
     assert (results / "figures" / "10" / "map.html").stat().st_size > 0
 
-    again = call(tndp, "run", "--config", "smoke", "--profile", "profiles/slurm", "--dry-run", cwd=folder)
+    again = call(*command, "--profile", "profiles/slurm", "--dry-run", cwd=folder)
     assert "Nothing to be done" in again.stdout
+
+
+def test_a_search_that_shares_out_its_plans_gives_the_same_results(smoke, tools, folder):
+    run = Path("results/smoke/runs/10/pso/1")
+    options = ["--cores", "2", run / "lines.csv", "--set-threads", "search=2"]
+    call(tools[from_git], "run", "--config", "smoke", *options, cwd=folder)
+    assert workers(folder / run) == 2
+    for name in ("history.csv", "lines.csv", "summary.json"):
+        assert (folder / run / name).read_bytes() == (smoke.folder / run / name).read_bytes()
