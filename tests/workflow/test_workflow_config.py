@@ -109,7 +109,8 @@ def test_tndp_run_tells_files_from_settings_and_passes_the_rest_on():
         ],
     ]
     assert "--cores" not in snakemake_arguments([], None, ["-c4"])
-    with pytest.raises(InputError, match="no such file.*rome, sensitivity, smoke"):
+    packaged = ", ".join(file.stem for file in sorted((ROOT / "config").glob("*.yaml")))
+    with pytest.raises(InputError, match=f"no such file.*{packaged}"):
         snakemake_arguments(["smoek"], None, [])
 
 
@@ -144,8 +145,14 @@ def test_the_pool_is_given_every_model_setting_that_its_code_reads():
 
 def test_every_rule_has_the_hash_of_its_own_script_among_its_params():
     rules = "".join(file.read_text() for file in (ROOT / "workflow" / "rules").glob("*.smk"))
-    hashed = re.findall(r'^    params:\n(?: {8}.*\n)*? {8}code=code\("(\w+)"\)', rules, re.MULTILINE)
-    assert hashed == re.findall(r'"\.\./scripts/(\w+)\.py"', rules)
+    # A rule that uses another has that one's script, and its params unless it gives its own.
+    found = re.findall(r"^(?:use rule (\w+) as|rule) (\w+).*:\n((?:(?: .*)?\n)*)", rules, re.MULTILINE)
+    scripts = {name: re.findall(r'"\.\./scripts/(\w+)\.py"', body) for _, name, body in found}
+    assert sum(map(len, scripts.values())) == rules.count('"../scripts/')
+    for used, name, body in found:
+        if not used or "    params:" in body:
+            hashed = re.findall(r'^    params:\n(?: {8}.*\n)*? {8}code=code\("(\w+)"\)', body, re.MULTILINE)
+            assert hashed == scripts[used or name], name
 
 
 def test_a_scripts_code_files_are_those_that_the_import_graph_gives():
