@@ -124,7 +124,7 @@ class Redesign:
         self.evaluations = min(self.evaluations + size, self.max_evaluations)
         if self._settings.minutes:
             self._time_spent = (time.monotonic() - self._began) / (60 * self._settings.minutes)
-        stuck = self.best is None and (self._overtime >= search.give_way_rounds or self.out_of_time)
+        stuck = self.best is None and (self._overtime >= haste * search.give_way_rounds or self.out_of_time)
         if stuck and not (self.given_way or self._constraints.firm.all()):
             self._penalties.given_way, self._overtime = True, 0
 

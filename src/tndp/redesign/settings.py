@@ -141,7 +141,8 @@ class SearchSettings(Section):
     patience_rounds: int = Field(40, ge=1)
     """After so many infeasible rounds, a worse plan gives way to the best feasible one."""
     haste_of_few: float = Field(3, ge=1)
-    """Few lines seldom find their own way back, so they are pressed and taken back so many times sooner."""
+    """Few lines seldom find their own way back, so they are pressed and taken back so many times sooner.
+    Standards give way so many times later."""
 
     # The last step. Work is in zones × nodes, which the time of an assignment follows.
     polish_headways: int = Field(4, ge=1)
