@@ -6,22 +6,20 @@ It shares no code with the kernel, and builds the full graph with a node for eac
 import heapq
 import math
 from collections import Counter, defaultdict
+from functools import lru_cache
 
 
 def assign(instance, lines, model):
     """The totals, with every line at its own frequency."""
-    arcs = list(_arcs(instance, lines, model))
-    into = defaultdict(list)
-    for number, arc in enumerate(arcs):
-        into[arc[1]].append(number)
+    strategy = _strategies(tuple(_arcs(instance, lines, model)))
     wanted = defaultdict(dict)
     demand = instance.demand
     for origin, destination, trips in zip(demand.origin, demand.destination, demand.trips, strict=True):
-        if origin != destination:
+        if origin != destination and trips:
             wanted[int(destination)][int(origin)] = trips
     totals = Counter()
     for destination, origins in wanted.items():
-        label, rate, chosen = _strategy(arcs, into, ("to", destination))
+        label, rate, chosen = strategy(destination)
         volume, afoot = Counter(), Counter()
         for origin, trips in origins.items():
             if label["from", origin] > model.unsatisfied_penalty:
@@ -40,6 +38,15 @@ def assign(instance, lines, model):
                 afoot[head] += share * afoot[tail]
                 totals[kind] += flow * minutes / 60
     return totals
+
+
+@lru_cache(2)
+def _strategies(arcs):
+    """By destination. They do not depend on the demand, and tests load one network with each zone's trips."""
+    into = defaultdict(list)
+    for number, arc in enumerate(arcs):
+        into[arc[1]].append(number)
+    return lru_cache(None)(lambda destination: _strategy(arcs, into, ("to", destination)))
 
 
 def _strategy(arcs, into, destination):
