@@ -41,10 +41,15 @@ def jobs(cluster):
 
 
 def test_the_smoke_config_gives_the_same_results_as_on_one_core(cluster, smoke, tmp_path):
-    done = call(*cluster, *snakemake_command(tmp_path, *PROFILE, *QUICK_POLLS))
-    assert done.stdout.count("has been submitted with SLURM jobid") == 12
-    assert repeatable_files(tmp_path / "results" / "smoke") == repeatable_files(smoke.results)
-    assert "Nothing to be done" in call(*cluster, *snakemake_command(tmp_path, *PROFILE)).stdout
+    # One scenario has every rule and algorithm. The other tables span all scenarios, and are made locally.
+    command = [*cluster, *snakemake_command(tmp_path, "--config", "lines=[10]", *PROFILE)]
+    assert call(*command, *QUICK_POLLS).stdout.count("has been submitted with SLURM jobid") == 9
+    found, expected = (
+        {name: text for name, text in repeatable_files(results).items() if "pool" in name or "/10/" in name}
+        for results in (tmp_path / "results" / "smoke", smoke.results)
+    )
+    assert found == expected and len(found) >= 11
+    assert "Nothing to be done" in call(*command).stdout
 
 
 def test_a_cancelled_search_is_submitted_again_and_resumes(cluster, tmp_path):
