@@ -4,19 +4,24 @@ from pathlib import Path
 import pytest
 
 # Files that take long go first, so that no process is left to run one alone at the end. The first builds the
-# workflow's smoke run, and the next ones do not wait for it.
+# workflow's smoke run and compiles the kernels. The next ones wait for neither.
 SLOW_FIRST = (
     "tests/workflow/test_incremental.py",
-    "tests/test_published.py",
-    "tests/assignment/test_compiling.py",
-    "tests/assignment/test_peer.py",
+    "tests/importing/test_gtfs_",
     "tests/test_guide.py",
-    "tests/redesign/",
+    "tests/test_published",
+    "tests/workflow/test_slurm.py",
     "tests/workflow/",
+    "tests/assignment/test_compiling.py",
+    "tests/importing/test_import_command.py",
+    "tests/redesign/",
     "tests/released/",
-    "tests/report/",
     "tests/study/",
+    "tests/report/",
+    "tests/web/",
     "tests/literature/",
+    "tests/importing/",
+    "tests/outputs/",
 )
 
 
