@@ -134,7 +134,9 @@ class DesignBlocks:
 
     @_from("rome-alternatives")
     def alternatives(self) -> str:
-        return self._page("alternatives", "rome-alternatives")
+        """The seeds have a table of their own."""
+        rows = self._page("alternatives", "rome-alternatives").splitlines()
+        return "\n".join(row for row in rows if not row.startswith("| seed-"))
 
     @_from("rome-alternatives")
     def feeders(self) -> str:

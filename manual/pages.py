@@ -196,12 +196,13 @@ class Blocks(SeattleBlocks):
         return table(["Search", "Zones", *header], rows, text_columns=[0])
 
     def processor_minutes(self) -> str:
-        def minutes(lines: int, name: str) -> str:
-            (file,) = (self._published / "rome" / "runs" / str(lines) / name).glob("*/timing.json")
-            return f"{json.loads(file.read_bytes())['cpu_seconds_without_workers'] / 60:.1f}"
+        def minutes(name: str) -> str:
+            files = (self._published / "rome" / "runs").glob(f"*/{name}/*/timing.json")
+            taken = [json.loads(file.read_bytes())["cpu_seconds_without_workers"] / 60 for file in files]
+            return f"{_NAMES[name]} {min(taken):.0f}-{max(taken):.0f}"
 
         names = [name for name in ALGORITHM_NAMES if (_LINES, name) in self._terms().index]
-        return self._by_scenario((_NAMES[x], [minutes(n, x) for n in self._scenarios()]) for x in names)
+        return f"{', '.join(map(minutes, names))}."
 
     def calibration(self) -> str:
         found = self._table("calibration", "calibration")

@@ -288,36 +288,14 @@ class DesignSettings(_Section):
         ),
     )
     termini: tuple[str, ...] = Field((), description="Further stops, by id or name, at which a line may end.")
-    termini_metres: _Amount = Field(
-        "auto", description="Standard: a changed line ends this near to a terminus or station. 200."
-    )
-    running_minutes: _Amount = Field(
-        "auto", description="Standard: its longest direction. 60, or today's 90th percentile if more."
-    )
-    sharpest_turn: _Angle = Field(
-        "auto", description="Standard: its sharpest turn that no bus makes today, in degrees. 150."
-    )
-    headway_standard: _Amount = Field(
-        "auto",
-        description=(
-            "Standard: its longest headway, 30 or as today's median. A line on today's stops keeps half of"
-            " its frequency."
-        ),
-    )
-    service_kept: _Kept = Field(
-        "auto",
-        description="Standard: share of stops that keep half of their departures nearby, or 12 an hour. 95%.",
-    )
-    stop_room: _Amount = Field(
-        "auto", description="Standard: most buses an hour at a stop, unless 1.5 times today's are more. 60."
-    )
-    residents_kept: _Kept = Field(
-        "auto", description="Standard: share of the residents near a service who still are. 98%."
-    )
-    load_standard: _Load = Field(
-        "auto",
-        description="Standard: most riders on a segment, as a share of its places. 100%, or today's fullest.",
-    )
+    termini_metres: _Amount = Field("auto", description="Greatest distance from a terminus.")
+    running_minutes: _Amount = Field("auto", description="Longest direction.")
+    sharpest_turn: _Angle = Field("auto", description="In degrees.")
+    headway_standard: _Amount = Field("auto", description="Longest headway.")
+    service_kept: _Kept = Field("auto", description="Least share of stops.")
+    stop_room: _Amount = Field("auto", description="Most buses an hour at a stop.")
+    residents_kept: _Kept = Field("auto", description="Least share of residents.")
+    load_standard: _Load = Field("auto", description="Most riders, as a share of the places.")
     budgets: tuple[Annotated[Share, Field(gt=0, lt=10)], ...] = Field(
         (),
         description="The workflow makes a design for each of these, in place of `budget`, and their curve.",
